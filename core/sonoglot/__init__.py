@@ -1,0 +1,34 @@
+"""Convert field recordings, their metadata and their labels. Nothing is lost without a word."""
+
+from sonoglot._api import convert, edit, read, undo, write
+from sonoglot._errors import SonoglotError, UnknownFormatError, UsageError
+from sonoglot._model.annotations import Annotation, Label
+from sonoglot._model.metadata import Metadata
+from sonoglot._model.recording import NativeBlock, Reading, Recording
+from sonoglot._model.waveform import Block, Waveform
+from sonoglot._model.zero_crossings import Dots, DotStatus, ZeroCrossings
+from sonoglot._report import Notice, Report
+
+__all__ = [
+    "Annotation",
+    "Block",
+    "DotStatus",
+    "Dots",
+    "Label",
+    "Metadata",
+    "NativeBlock",
+    "Notice",
+    "Reading",
+    "Recording",
+    "Report",
+    "SonoglotError",
+    "UnknownFormatError",
+    "UsageError",
+    "Waveform",
+    "ZeroCrossings",
+    "convert",
+    "edit",
+    "read",
+    "undo",
+    "write",
+]

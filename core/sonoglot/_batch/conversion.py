@@ -1,0 +1,197 @@
+"""A whole run of `convert`: checking the request, and giving the outputs their names in order."""
+
+import contextlib
+import itertools
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from sonoglot._batch.converting import ConvertJob, Staged
+from sonoglot._batch.in_place import InPlaceJob
+from sonoglot._batch.jobs import Outcome
+from sonoglot._batch.pool import Pool
+from sonoglot._batch.walk import Item, Walk
+from sonoglot._chain import naming
+from sonoglot._chain.settings import Cut, Files, Privacy, options_for
+from sonoglot._errors import SonoglotError, UsageError, from_os_error
+from sonoglot._plugins.registry import registry
+from sonoglot._storage import journal
+from sonoglot._storage.staging import EXISTS, Staging, name_key
+
+
+def writer_named_by(path: Path) -> str | None:
+    """Return the format that a file's name stands for; the longest fitting tail wins."""
+    writers = registry().writers_for(path.suffix)
+    tails = {w.name: (w.file_name or "").partition("}")[2].lower() for w in writers}
+    fitting = [name for name, tail in tails.items() if path.name.lower().endswith(tail)]
+    if len(writers) > 1 and not fitting:
+        raise UsageError(f"{path.suffix} could be {' or '.join(tails)}. Choose one with --to.")
+    return max(fitting or tails, key=lambda name: len(tails[name]), default=None)
+
+
+def journal_run(pool: Pool, *, dry_run: bool) -> Path | None:
+    run = None if dry_run else journal.new_run()
+    if run and pool.scheduler:
+        run.mkdir(mode=0o700, parents=True)  # by it, the workers tell that they share our storage
+    return run
+
+
+@attrs.frozen(kw_only=True)
+class Conversion:
+    """What the user asked for. Without a `destination`, the files are updated in place."""
+
+    paths: Sequence[Path]
+    destination: Path | None
+    given: dict[str, Any]
+    as_folder: bool = False
+    to: str | None = None
+    template: str | None = None
+    raw: bool = False
+    strict: bool = False
+    dry_run: bool = False
+    overwrite: bool = False
+    skip_existing: bool = False
+
+    def walk(self) -> Walk:
+        """Check the request, and find its files."""
+        options = options_for(self.given)
+        hiding = options.of(Privacy) != Privacy()
+        if self.to:
+            registry().writer(self.to)
+        if self.template is not None:
+            naming.check_template(self.template)
+        if self.overwrite and self.skip_existing:
+            raise UsageError("choose one of --overwrite and --skip-existing.")
+        if self.raw and (hiding or options.of(Files).labels):
+            raise UsageError("--raw cannot go with labels, or with hiding a location.")
+        copying = hiding or options.of(Cut) != Cut() or options.of(Files).telemetry
+        if self.destination is None and (copying or self.to or self.template):
+            raise UsageError("a new format, name, cut, location or telemetry file needs -o.")
+        return Walk(self.paths, attach=not self.raw, avoid=self.destination)
+
+    def run(self, items: Sequence[Item], pool: Pool) -> Iterator[Outcome]:
+        if self.destination is None:
+            job = InPlaceJob(
+                given=self.given,
+                raw=self.raw,
+                strict=self.strict,
+                journal_run=journal_run(pool, dry_run=self.dry_run),
+                on_cluster=bool(pool.scheduler),
+            )
+            yield from pool.run(job, items)
+        else:
+            yield from self._to_new_files(self.destination, items, pool)
+
+    def _format_of_file(self, destination: Path) -> str | None:
+        """Return the format of the one file that the destination names; None if it is a folder."""
+        one_file = len(self.paths) == 1 and not os.path.isdir(self.paths[0])
+        if not one_file or self.as_folder or self.template or os.path.isdir(destination):
+            return None
+        writers = [writer.name for writer in registry().writers_for(destination.suffix)]
+        if self.to and writers and self.to.lower() not in writers:
+            raise UsageError(f"{destination.name} names {writers[0]}, but --to says {self.to}.")
+        return self.to if self.to and writers else writer_named_by(destination)
+
+    def _to_new_files(
+        self, destination: Path, items: Sequence[Item], pool: Pool
+    ) -> Iterator[Outcome]:
+        to = self._format_of_file(destination)
+        root = destination.parent if to else destination
+        if os.path.exists(root) and not os.path.isdir(root):
+            raise UsageError(f"{root} is a file, but a folder is needed here.")
+        with contextlib.ExitStack() as stack:
+            staging = None
+            if not self.dry_run:
+                try:
+                    staging = stack.enter_context(Staging(root, overwrite=self.overwrite))
+                except OSError as error:
+                    raise SonoglotError(f"{root}: {from_os_error(error, root)}") from error
+            job = ConvertJob(
+                given=self.given,
+                raw=self.raw,
+                destination=destination,
+                explicit=to is not None,
+                holding=staging and staging.folder,
+                to=to or self.to,
+                template=self.template,
+                strict=self.strict,
+                overwrite=self.overwrite,
+                skip_existing=self.skip_existing,
+            )
+            names = _Names(job, staging, items)
+            for outcome in stack.enter_context(contextlib.closing(pool.run(job, items))):
+                yield names.settle(outcome)
+
+
+class _Names:
+    """Gives each name to the first source that wants it, and never one that a source has."""
+
+    def __init__(self, job: ConvertJob, staging: Staging | None, items: Sequence[Item]) -> None:
+        self._job, self._staging = job, staging
+        self._taken: set[str] = set()
+        self._tags: dict[str, Iterator[int]] = {}
+        self._sources = {_identity(item.path) for item in items} if job.overwrite else set()
+
+    def settle(self, outcome: Outcome) -> Outcome:
+        if outcome.error or outcome.passed_over:
+            return outcome
+        staged: Staged = outcome.value
+        try:
+            if self._job.template and self._clash(staged):
+                outcome = self._renumbered(outcome)
+                if outcome.error:
+                    return outcome
+                staged = outcome.value
+            self._commit(staged, outcome)
+        except (SonoglotError, OSError) as error:
+            _discard(staged)
+            outcome.fail(error)
+        return outcome
+
+    def _clash(self, staged: Staged) -> Path | None:
+        return next((name for name in staged.names if name_key(name) in self._taken), None)
+
+    def _renumbered(self, outcome: Outcome) -> Outcome:
+        """Convert again under the next free number, which a resumed run will choose again."""
+        wanted = outcome.value.names[0]
+        numbers = self._tags.setdefault(name_key(wanted), itertools.count(2))
+        while not outcome.error and (clash := self._clash(outcome.value)):
+            _discard(outcome.value)
+            job = attrs.evolve(self._job, tag=f"-{next(numbers)}")
+            [outcome] = job(0, [outcome.item], None)
+            if not outcome.error and clash in outcome.value.names:
+                break  # the writer names its own files, and the tag has not reached them
+        message = f"{wanted} went to another recording, so this one's name has a number."
+        outcome.report.add("info", "name-taken", message)
+        return outcome
+
+    def _commit(self, staged: Staged, outcome: Outcome) -> None:
+        if clash := self._clash(staged):
+            raise SonoglotError(
+                f"{clash} is the output of another file. Convert it apart, or use --name."
+            )
+        self._taken.update(map(name_key, staged.names))
+        written = [name for name in staged.names if name not in staged.skipped]
+        for name in filter(os.path.lexists, written):
+            if _identity(name) in self._sources or _identity(name) == _identity(outcome.item.path):
+                raise SonoglotError(f"{name} is a source. Choose another target, or --in-place.")
+            if not self._job.overwrite:
+                raise SonoglotError(EXISTS.format(name))
+        if self._staging:
+            self._staging.commit(staged.files)
+        outcome.report.outputs += written
+        if staged.skipped:
+            message = f"{len(staged.skipped)} output(s) exist and were left: {staged.skipped[0]}."
+            outcome.report.add("info", "skipped", message)
+
+
+def _identity(path: str | Path) -> str:
+    return name_key(os.path.realpath(path))
+
+
+def _discard(staged: Staged) -> None:
+    for temporary, _ in staged.files:
+        temporary.unlink(missing_ok=True)

@@ -1,0 +1,159 @@
+"""The job of `edit`: it changes only what it is told to."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+import attrs
+
+from sonoglot._batch import clock
+from sonoglot._batch.conversion import journal_run
+from sonoglot._batch.in_place import InPlaceJob
+from sonoglot._batch.jobs import Outcome
+from sonoglot._batch.pool import Pool
+from sonoglot._batch.walk import Item
+from sonoglot._chain import reading
+from sonoglot._errors import SonoglotError, UsageError
+from sonoglot._model.fields import ANNOTATIONS_KEY, STANDARD_FIELDS, VERSION_KEY, field_for
+from sonoglot._model.metadata import Metadata, check_key, differences, to_text
+from sonoglot._model.recording import Recording, replace
+from sonoglot._plugins.context import Run
+from sonoglot._report import Report
+from sonoglot._tables.sheet import Sheet
+
+_REFERENCE = re.compile(r"\$(\$)(?=\{)|\$\{([^}]*)\}")
+
+
+@attrs.frozen(kw_only=True)
+class Edit:
+    """`values` of None are removed. With `expand`, `${Field}` in a text stands for that field."""
+
+    values: Mapping[str, Any] = attrs.Factory(dict)
+    expand: bool = False
+    sheet: Sheet | None = None
+    shift: timedelta | None = None
+    zone: str | None = None
+
+    def _has_reference(self, value: object) -> bool:
+        return self.expand and isinstance(value, str) and "${" in value
+
+    @property
+    def depends_on_file(self) -> bool:
+        return bool(self.sheet or self.shift or self.zone) or any(
+            map(self._has_reference, self.values.values())
+        )
+
+    def check(self) -> None:
+        for key, value in self.values.items():
+            check_key(key)
+            if key == ANNOTATIONS_KEY and value is not None:
+                raise UsageError(f"{key} holds the boxes; change them in a label file.")
+            if key == VERSION_KEY and value != "1.0":
+                raise UsageError(f"{key} must stay 1.0.")
+            twin = next((k for k in STANDARD_FIELDS if k.casefold() == key.casefold()), key)
+            if twin != key and value is not None:
+                raise UsageError(f"keys are case-sensitive: write {twin}, not {key}.")
+            if value is not None and not self._has_reference(value):
+                to_text(key, value)
+        if self.zone:
+            clock.parse_zone(self.zone)
+
+    def values_for(self, known: Metadata) -> dict[str, Any]:
+        def referred(match: re.Match[str]) -> str:
+            if match[1]:
+                return "$"
+            if match[2] not in known:
+                raise UsageError(f"it has no field {match[2]} to put in for {match[0]}.")
+            return known.text(match[2])
+
+        return {
+            key: _REFERENCE.sub(referred, value) if self._has_reference(value) else value
+            for key, value in self.values.items()
+        }
+
+
+@attrs.frozen(kw_only=True, slots=False)
+class EditJob(InPlaceJob):
+    edit: Edit
+
+    def changed(self, recording: Recording, item: Item, run: Run) -> Recording | None:
+        edit, first_block = self.edit, VERSION_KEY not in recording.metadata
+        known = recording
+        if first_block or edit.depends_on_file:
+            # What the mappers have to say matters only if their fields are about to be written.
+            known = reading.described(recording, run if first_block else _quiet(run))
+        values = {}
+        if edit.sheet:
+            shown = reading.enriched(recording, item.sidecars or {}, _quiet(run))
+            values = edit.sheet.changes_for(item, shown.metadata, recording.metadata, run.report)
+        values |= edit.values_for(known.metadata)
+        if edit.shift or edit.zone:
+            timestamp = known.metadata.updated(values).get_as("Timestamp", datetime)
+            if timestamp is None:
+                raise SonoglotError("it has no Timestamp to change. Set one with --set.")
+            moved = clock.corrected(timestamp, edit.shift, edit.zone, run.report)
+            if moved.isoformat() != timestamp.isoformat():
+                values["Timestamp"] = moved
+        start = known if first_block else recording
+        edited = start.with_fields(values)
+        unboxed = ANNOTATIONS_KEY in values and (start.annotations or start.annotation_meta)
+        if unboxed:
+            edited = replace(edited, annotations=(), annotation_meta={})
+        elif all(edited.metadata.text(k) == recording.metadata.text(k) for k in values) and all(
+            (key in edited.metadata) == (key in recording.metadata) for key in values
+        ):
+            if first_block or not values:
+                return None
+        self._check_held(differences(start.metadata, edited.metadata), run)
+        return edited
+
+    @staticmethod
+    def _check_held(changes: Mapping[str, tuple[str | None, str | None]], run: Run) -> None:
+        writer = run.writer
+        for key, (old, _) in changes.items():
+            if writer and "metadata" not in writer.holds and key not in writer.fields:
+                raise SonoglotError(f"a {writer.name} file has no place for {key}.")
+            if old is None and "|" not in key and key not in STANDARD_FIELDS:
+                message = f"{key} is not a GUANO field; your own belong under User|{key}."
+                run.report.add("warning", "undefined-field", message, key)
+
+
+def _quiet(run: Run) -> Run:
+    return attrs.evolve(run, report=Report())
+
+
+def _without_hard_links(items: Sequence[Item]) -> list[Item]:
+    """Two names of one file must not shift its clock twice."""
+    seen, unique = set(), []
+    for item in items:
+        try:
+            status = os.stat(item.path)
+        except OSError:
+            unique.append(item)
+            continue
+        if status.st_nlink < 2 or (status.st_dev, status.st_ino) not in seen:
+            unique.append(item)
+        if status.st_nlink > 1:
+            seen.add((status.st_dev, status.st_ino))
+    return unique
+
+
+def run_edit(
+    edit: Edit, items: Sequence[Item], pool: Pool, given: dict[str, Any], *, dry_run: bool
+) -> Iterator[Outcome]:
+    """Edit the files, once a rehearsal has shown that every value is good."""
+    edit.check()
+    job = EditJob(edit=edit, given=given, journal_run=None, on_cluster=bool(pool.scheduler))
+    if edit.depends_on_file:
+        items = _without_hard_links(items)
+        problems, used = [], set()
+        for outcome in pool.run(job, items):
+            if isinstance(outcome.error, UsageError):
+                problems.append(f"{outcome.item.path}: {outcome.error}")
+            used.update(n.field for n in outcome.report.notices if n.code == "table-row")
+        if problems:
+            more = f"\n... and {len(problems) - 20:,} more." if len(problems) > 20 else ""
+            raise UsageError("no file was changed.\n" + "\n".join(problems[:20]) + more)
+    yield from pool.run(attrs.evolve(job, journal_run=journal_run(pool, dry_run=dry_run)), items)

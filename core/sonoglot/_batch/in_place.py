@@ -1,0 +1,160 @@
+"""The job of updating files in place, which `convert --in-place` and `edit` share."""
+
+import contextlib
+import io
+from collections.abc import Sequence
+from pathlib import Path
+
+import attrs
+
+from sonoglot._batch.jobs import Job, Outcome, Progress
+from sonoglot._batch.walk import Item
+from sonoglot._chain import opening, reading, writing
+from sonoglot._errors import SonoglotError
+from sonoglot._input.source import Source
+from sonoglot._model.recording import Recording
+from sonoglot._model.waveform import Waveform
+from sonoglot._plugins.context import Run
+from sonoglot._plugins.registry import registry
+from sonoglot._report import Report
+from sonoglot._storage import journal, locks, undo, updating
+from sonoglot._storage.changes import Patch, Rewrite
+from sonoglot._storage.staging import Staging
+from sonoglot._storage.target import Outputs, Target
+from sonoglot._storage.updating import Update
+
+
+def _same_sound(old: Recording, new: Recording) -> bool:
+    a, b = old.signal, new.signal
+    return a is b or (
+        isinstance(a, Waveform) and isinstance(b, Waveform) and b.stored is a.stored is not None
+    )
+
+
+@attrs.frozen(kw_only=True, slots=False)
+class InPlaceJob(Job):
+    """Embeds what the sidecars and mappers give. `journal_run` is None in a dry run."""
+
+    journal_run: Path | None
+    strict: bool = False
+    on_cluster: bool = False
+
+    def __call__(
+        self, number: int, items: Sequence[Item], progress: Progress | None
+    ) -> list[Outcome]:
+        prefix = f"{number:08d}-"
+        if self.on_cluster and self.journal_run:
+            self._clear_earlier_try(self.journal_run, prefix)
+        outcomes = [Outcome(item, Report()) for item in items]
+        # Waiting for one file while holding others could deadlock two runs.
+        busy = self._update(outcomes, f"{prefix}000", patience=0)
+        for index, outcome in enumerate(busy, 1):
+            if self._update([outcome], f"{prefix}{index:03d}", patience=locks.PATIENCE_S):
+                outcome.fail(SonoglotError(locks.BUSY_MESSAGE))
+        return outcomes
+
+    @staticmethod
+    def _clear_earlier_try(run: Path, prefix: str) -> None:
+        """Dask repeats the task of a worker that died, and a clock must not be shifted twice."""
+        if not run.is_dir():
+            raise SonoglotError(
+                f"a worker cannot see {run}. Put SONOGLOT_JOURNAL on shared storage"
+            )
+        for page in journal.Page.all_of(run, prefix):
+            for path, problem in undo.restore(page):
+                if problem:
+                    raise SonoglotError(f"{path}: {problem}")
+
+    def _open(self, item: Item, patience: float) -> tuple[io.FileIO | None, OSError | None]:
+        """A read-only file is an error only if it turns out to need a change."""
+        path, refusal = Path(item.path), None
+        if item.named:
+            opening.check_is_file(path)
+        if self.journal_run:
+            try:
+                return updating.open_locked(path, patience=patience), None
+            except OSError as error:
+                refusal = error
+        return io.FileIO(path), refusal
+
+    def _update(self, outcomes: list[Outcome], page: str, patience: float) -> list[Outcome]:
+        """Update a group of files, and return those that another run holds."""
+        busy, pending = [], []
+        with contextlib.ExitStack() as files:
+            for outcome in outcomes:
+                try:
+                    file, refusal = self._open(outcome.item, patience)
+                    if file is None:
+                        busy.append(outcome)
+                        continue
+                    source = Source(Path(outcome.item.path), files.enter_context(file))
+                    if change := self._plan(source, outcome):
+                        if refusal:
+                            raise refusal
+                        pending.append((outcome, Update(source.path, file, change)))
+                except Exception as error:
+                    outcome.fail(error)
+            self._make(pending, page)
+        return busy
+
+    def _make(self, pending: list[tuple[Outcome, Update]], page: str) -> None:
+        failure: Exception | None = None
+        if pending and self.journal_run:
+            try:
+                updates = [update for _, update in pending]
+                updating.make_journalled(updates, journal.Page(self.journal_run, page))
+            except (SonoglotError, OSError) as error:
+                failure = error
+        for outcome, update in pending:
+            if problem := failure or update.error:
+                outcome.fail(problem)
+            else:
+                outcome.report.outputs.insert(0, update.path)
+
+    def changed(self, recording: Recording, item: Item, run: Run) -> Recording | None:
+        """Return what the file should hold, or None to leave it alone."""
+        return recording if self.raw else reading.enriched(recording, item.sidecars or {}, run)
+
+    def _plan(self, source: Source, outcome: Outcome) -> Patch | Rewrite | None:
+        run = Run(self.options, outcome.report)
+        original = reading.read_raw(source, run)
+        writer = run.writer = registry().writers.get(original.format or "")
+        if writer is None or writer.update is None:
+            if original.signal is None and not outcome.item.named:
+                outcome.passed_over = True
+                return None
+            raise SonoglotError(
+                f"a {original.format} file has no metadata that can be changed in place. "
+                "Convert it to a new file with -o."
+            )
+        recording = self.changed(original, outcome.item, run)
+        if recording is None:
+            return None
+        if not _same_sound(original, recording):
+            raise SonoglotError("its sound would change, which needs a new file. Use -o.")
+        with contextlib.ExitStack() as stack:
+            side = _SideFiles(source.path.parent, stack)
+            outputs = Outputs(side.holding if self.journal_run else None, skip_existing=True)
+            run.target = Target(source.path, outputs, explicit=False)
+            recording = writing.prepared(recording, writer, run, in_place=True)
+            run.report.chain.append(f"update {writer.name}")
+            change = run.call(writer, writer.update, recording, source)
+            if self.strict:
+                writing.refuse_losses(run.report)
+            if side.staging:
+                side.staging.commit(outputs.staged)
+            run.report.outputs += [p for p in outputs.opened.values() if p not in outputs.skipped]
+        return change
+
+
+@attrs.define
+class _SideFiles:
+    """A mapper may save a file beside the recording. Few do, so staging starts on demand."""
+
+    folder: Path
+    stack: contextlib.ExitStack
+    staging: Staging | None = None
+
+    def holding(self) -> Path:
+        self.staging = self.staging or self.stack.enter_context(Staging(self.folder))
+        return self.staging.folder

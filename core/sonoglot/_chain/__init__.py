@@ -1,0 +1,1 @@
+"""The way of one recording, from its reader to its writer."""

@@ -1,0 +1,137 @@
+"""Channels, excerpts, parts and time expansion, for a waveform of any format."""
+
+import math
+from collections.abc import Iterator
+from datetime import datetime
+
+import attrs
+
+from sonoglot._chain.settings import Cut, parse_moment
+from sonoglot._errors import SonoglotError
+from sonoglot._model.recording import Recording, replace, without_duration
+from sonoglot._model.waveform import Block, Waveform, altered
+from sonoglot._report import Report
+
+_SLACK = 1e-3  # of a frame: rounding must not move a cut that falls exactly on one
+MAX_PARTS = 1_000_000
+
+
+def _with_channels(signal: Waveform, wanted: tuple[str, ...], report: Report) -> Waveform:
+    numbers = [str(number + 1) for number in range(signal.channels)]
+    names = list(signal.channel_names) or numbers
+    chosen = []
+    for one in wanted:
+        if one not in names and one not in numbers:
+            raise SonoglotError(f"it has no channel {one}. Its channels: {', '.join(names)}.")
+        chosen.append(names.index(one) if one in names else numbers.index(one))
+    if chosen == list(range(signal.channels)):
+        return signal
+    if left := [name for index, name in enumerate(names) if index not in chosen]:
+        report.add("info", "channels", f"channel(s) {', '.join(left)} were left out, as asked.")
+
+    def read(start: float) -> Iterator[Block]:
+        for block in signal.read(start):
+            yield attrs.evolve(block, samples=block.samples[:, chosen])
+
+    kept = tuple(names[index] for index in chosen) if signal.channel_names else ()
+    return attrs.evolve(signal, channels=len(chosen), channel_names=kept, read=read)
+
+
+def _seconds(moment: str | None, recording: Recording, default: float) -> float:
+    value = default if moment is None else parse_moment(moment)
+    if not isinstance(value, datetime):
+        return value
+    timestamp = recording.metadata.get_as("Timestamp", datetime)
+    if timestamp is None:
+        raise SonoglotError(f"it has no Timestamp to place {moment} by. Give seconds instead.")
+    if value.tzinfo and not timestamp.tzinfo:
+        raise SonoglotError(f"its Timestamp has no zone. Give {moment} without one.")
+    return (value.replace(tzinfo=value.tzinfo or timestamp.tzinfo) - timestamp).total_seconds()
+
+
+def _frames_before(block: Block, time: float) -> int:
+    frames = min((time - block.start) / block.period - _SLACK, len(block.samples))
+    return math.ceil(max(frames, 0))
+
+
+class _Cursor:
+    """One pass over a waveform for all of its parts, since a card cannot be entered at a time."""
+
+    def __init__(self, signal: Waveform) -> None:
+        self._signal = signal
+        self._blocks: Iterator[Block] = iter(())
+        self._held: Block | None = None
+        self._time = math.inf
+
+    def first_from(self, time: float) -> Block | None:
+        """Return the block that begins with the first frame at or after a time."""
+        if time < self._time:
+            self._blocks = iter(self._signal.read(max(time, 0)))
+            self._held = next(self._blocks, None)
+        self._time = time
+        while self._held and _frames_before(self._held, time) == len(self._held.samples):
+            self._held = next(self._blocks, None)
+        if self._held:
+            self._held = self._held.cut(_frames_before(self._held, time))
+        return self._held
+
+    def between(self, start: float, end: float) -> Iterator[Block]:
+        block = self.first_from(start)
+        while block and (count := _frames_before(block, end)):
+            yield block.cut(0, count)
+            block = self.first_from(block.start + (count - 0.5) * block.period)
+
+
+def _part(signal: Waveform, cursor: _Cursor, first: Block, end: float) -> Waveform:
+    length = min(end, signal.duration) - first.start
+    frames = max(math.ceil(length / first.period - _SLACK), 1)
+
+    def read(_: float) -> Iterator[Block]:
+        for index, block in enumerate(cursor.between(first.start, end)):
+            missing = block.missing if index else 0
+            yield Block(block.samples, block.start - first.start, block.period, missing)
+
+    span = None if signal.span is None else frames * first.period
+    return attrs.evolve(signal, frames=frames, span=span, read=read)
+
+
+def _without_blocks(recording: Recording, report: Report) -> Recording:
+    if stale := [block.id.strip() for block in recording.blocks if not block.structural]:
+        names = ", ".join(dict.fromkeys(stale))
+        message = f"the source's own blocks ({names}) describe it as it was, so they are left out."
+        report.add("loss", "native-block", message)
+    return replace(recording, blocks=())
+
+
+def parts_of(recording: Recording, cut: Cut, report: Report) -> Iterator[tuple[int, Recording]]:
+    """Yield each part with its number, which is 0 if the recording is not split."""
+    signal = recording.signal
+    if not isinstance(signal, Waveform):
+        raise SonoglotError("only a waveform has channels, parts or time expansion to change.")
+    if cut.channel:
+        signal = _with_channels(signal, cut.channel, report)
+    if cut.time_expansion and cut.time_expansion != signal.time_expansion:
+        signal = altered(signal, time_expansion=cut.time_expansion)
+        recording = recording.with_fields({"TE": cut.time_expansion})
+        recording = replace(recording, annotation_meta=without_duration(recording.annotation_meta))
+    excerpt = cut.start or cut.end or cut.split
+    if excerpt or signal is not recording.signal:
+        recording = replace(_without_blocks(recording, report), signal=signal)
+    if not excerpt:
+        yield 0, recording
+        return
+    start = max(_seconds(cut.start, recording, 0.0), 0.0)
+    end = _seconds(cut.end, recording, math.inf)
+    if cut.split and (min(end, signal.duration) - start) / cut.split > MAX_PARTS:
+        raise SonoglotError(f"it would give more than {MAX_PARTS:,} parts. Make them longer.")
+    cursor, time, found = _Cursor(signal), start, False
+    while (first := cursor.first_from(time)) and _frames_before(first, end):
+        number, time, found = 0, end, True
+        if cut.split:
+            number = math.floor((first.start - start + _SLACK * first.period) / cut.split) + 1
+            time = min(start + number * cut.split, end)
+        part = _part(signal, cursor, first, time)
+        last = time >= signal.duration - _SLACK * first.period
+        yield number, recording.part(first.start, part.duration, part, last=last)
+    if not found:
+        raise SonoglotError(f"it lasts {signal.duration:g} s, and has no samples in that range.")

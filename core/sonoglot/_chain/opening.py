@@ -1,0 +1,119 @@
+"""From a file to the recording that its reader gives."""
+
+import contextlib
+import errno
+import io
+import os
+import stat
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from sonoglot._errors import SonoglotError, UnknownFormatError
+from sonoglot._input.source import Source
+from sonoglot._model import embedded
+from sonoglot._model.fields import ANNOTATIONS_KEY
+from sonoglot._model.metadata import faults_of
+from sonoglot._model.recording import Recording, replace
+from sonoglot._model.waveform import Waveform, expanded
+from sonoglot._plugins.context import Run, blame
+from sonoglot._plugins.registry import registry
+from sonoglot._plugins.steps import Reader
+from sonoglot._storage import locks
+
+
+def check_is_file(path: Path) -> None:
+    """Opening a pipe or a terminal would wait for ever."""
+    mode = os.stat(path).st_mode
+    if stat.S_ISDIR(mode):
+        raise OSError(errno.EISDIR, "it is a folder, not a file")
+    if not (stat.S_ISREG(mode) or stat.S_ISBLK(mode)):
+        raise SonoglotError("it is neither a file nor a block device. Save it as a file first.")
+
+
+@contextlib.contextmanager
+def open_source(path: Path) -> Iterator[Source]:
+    """Open a file for reading, once no other run is in the middle of updating it."""
+    with io.FileIO(path) as file:
+        if not locks.lock(file.fileno(), shared=True, patience=locks.PATIENCE_S):
+            raise SonoglotError(locks.BUSY_MESSAGE)
+        yield Source(path, file)
+
+
+def first_to_recognise(source: Source, readers: Iterable[Reader], run: Run) -> Reader | None:
+    for reader in readers:
+        try:
+            if reader.recognise(source):
+                return reader
+        except (OSError, MemoryError):
+            raise
+        except SonoglotError:
+            continue
+        except Exception as error:
+            run.report.add("warning", "plugin-failed", str(blame(reader, error)))
+    return None
+
+
+def recognise(source: Source, run: Run) -> Reader:
+    """Go by content. The suffix only says whom to ask first, and what a failure means."""
+    claiming, others = registry().readers_for(source.path.suffix)
+    reader = first_to_recognise(source, claiming, run) or first_to_recognise(source, others, run)
+    if reader:
+        return reader
+    if source.head.strip(b"\0"):
+        found = f"starts with {repr(source.head[:12])[1:]}"
+    else:
+        found = "starts with nothing but zeros" if source.size else "is empty"
+    for reader in claiming:
+        if reader.signal:
+            raise SonoglotError(
+                f"it is named like a {reader.name} file, but {found}. "
+                "Copy it from the card again if you can."
+            )
+    crashes = "".join(
+        f" Also, {n.message}" for n in run.report.notices if n.code == "plugin-failed"
+    )
+    raise UnknownFormatError(
+        f"it is in no format that sonoglot knows (it {found}). "
+        f"`sonoglot plugins` lists the formats.{crashes}"
+    )
+
+
+def with_expansion(recording: Recording) -> Recording:
+    """Bring the waveform's real rate into line with the TE field."""
+    signal = recording.signal
+    if isinstance(signal, Waveform) and "TE" in recording.metadata:
+        expansion = recording.metadata.get_as("TE", int) or 1
+        if expansion != signal.time_expansion:
+            return replace(recording, signal=expanded(signal, expansion))
+    return recording
+
+
+def expansion_of(recording: Recording) -> int:
+    """Return how many times too slowly the recording plays."""
+    if recording.signal is None:
+        return recording.metadata.get_as("TE", int) or 1
+    return recording.signal.time_expansion if isinstance(recording.signal, Waveform) else 1
+
+
+def _unembedded(recording: Recording, run: Run) -> Recording:
+    try:
+        annotations, meta = embedded.decode(recording.metadata.text(ANNOTATIONS_KEY))
+    except ValueError as error:
+        message = f"the boxes in {ANNOTATIONS_KEY} cannot be read: {error}. They are kept as text."
+        run.report.add("warning", "embedded-annotations", message, ANNOTATIONS_KEY)
+        return recording
+    return replace(
+        recording.with_fields({ANNOTATIONS_KEY: None}),
+        annotations=annotations + recording.annotations,
+        annotation_meta={**meta, **recording.annotation_meta},
+    )
+
+
+def read_with(reader: Reader, source: Source, run: Run) -> Recording:
+    recording = run.call(reader, reader.read, source)
+    recording = replace(recording, path=source.path, format=reader.name, report=run.report)
+    for code, message, field in faults_of(recording.metadata):
+        run.report.add("warning", code, message, field)
+    if ANNOTATIONS_KEY in recording.metadata:
+        recording = _unembedded(recording, run)
+    return with_expansion(recording)

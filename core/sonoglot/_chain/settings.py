@@ -1,0 +1,68 @@
+"""The options of the core's own steps. `convert` has a flag for most of them."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from sonoglot._errors import UsageError
+from sonoglot._model.values import parse_datetime, parse_float
+from sonoglot._plugins.options import Options, option
+from sonoglot._plugins.registry import registry
+
+
+def parse_moment(text: str) -> float | datetime:
+    """Read seconds from the start, H:MM:SS from the start, or a date and time."""
+    try:
+        if "-" in text[1:]:
+            return parse_datetime(text if len(text) > len("2015-12-31") else f"{text}T00:00")
+        parts = [parse_float(part) for part in text.split(":")]
+        if len(parts) <= 3 and min(parts) >= 0:
+            return float(sum(part * 60**place for place, part in enumerate(reversed(parts))))
+    except ValueError:
+        pass
+    raise UsageError(f"{text!r} is neither seconds (90, 1:30) nor a time (2024-03-01T12:00:00Z).")
+
+
+@attrs.frozen
+class Cut:
+    channel: tuple[str, ...] = option((), "Channels to keep, by number from 1 or by name")
+    start: str | None = option(None, "Keep from here: seconds, H:MM:SS, or a date and time")
+    end: str | None = option(None, "Keep up to here: seconds, H:MM:SS, or a date and time")
+    split: float | None = option(None, "Cut into parts of this many seconds")
+    time_expansion: int | None = option(None, "Make the output play this many times too slowly")
+
+    def __attrs_post_init__(self) -> None:
+        for moment in filter(None, (self.start, self.end)):
+            parse_moment(moment)
+        if self.split is not None and self.split <= 0:
+            raise ValueError("split must be more than 0 seconds")
+        if self.time_expansion is not None and self.time_expansion < 1:
+            raise ValueError("time_expansion must be 1 or more")
+
+
+@attrs.frozen
+class Privacy:
+    hide_location: bool = option(False, "Remove the position from the copy")
+    fuzz_location: float | None = option(None, "Round the position to a grid of so many degrees")
+
+    def __attrs_post_init__(self) -> None:
+        if self.fuzz_location is not None and not 0.0001 <= self.fuzz_location <= 90:
+            raise ValueError("fuzz_location must be between 0.0001 and 90 degrees")
+        if self.fuzz_location and self.hide_location:
+            raise ValueError("choose one of hide_location and fuzz_location")
+
+
+@attrs.frozen
+class Files:
+    labels: Path | None = option(None, "A label file to use beside the sidecars")
+    telemetry: Path | None = option(None, "Write telemetry to this CSV; {stem} is the source's")
+
+
+CORE_OPTIONS: tuple[type, ...] = (Cut, Privacy, Files)
+
+
+def options_for(given: dict[str, Any]) -> Options:
+    classes = [step.options for step in registry().steps if step.options]
+    return Options(given, [*CORE_OPTIONS, *classes])

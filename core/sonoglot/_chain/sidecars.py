@@ -1,0 +1,109 @@
+"""Which files in a folder belong to which recording, by their names."""
+
+import functools
+import os
+import re
+import time
+from collections import defaultdict
+from collections.abc import Collection
+from pathlib import Path
+
+from sonoglot._plugins.registry import Registry, registry
+
+_LARGE_FOLDER = 1000
+_SETTLED_S = 2.0
+_TRUSTED_S = 5.0
+
+
+def is_litter(name: str) -> bool:
+    return name.startswith(("._", ".sonoglot-part", "~$", ".~lock.")) or name.lower() in (
+        ".ds_store",
+        "thumbs.db",
+        "desktop.ini",
+        "$recycle.bin",
+        "system volume information",
+        ".trashes",
+        ".spotlight-v100",
+        ".fseventsd",
+        "__macosx",
+    )
+
+
+def suffix_of(name: str) -> str:
+    dot = name.rfind(".")
+    return name[dot:] if dot > 0 else ""
+
+
+def _expression(pattern: str) -> re.Pattern[str]:
+    text = re.escape(pattern).replace(r"\*", ".*")
+    text = text.replace(r"\{name\}", "(?P<name>.+)").replace(r"\{stem\}", "(?P<stem>.+)")
+    return re.compile(text, re.IGNORECASE | re.DOTALL)
+
+
+@functools.cache
+def _patterns(plugins: Registry) -> list[tuple[str, re.Pattern[str]]]:
+    readers = plugins.readers.values()
+    return [(r.name, _expression(pattern)) for r in readers for pattern in r.sidecars]
+
+
+@functools.lru_cache(maxsize=1024)
+def _is_recording(plugins: Registry, suffix: str) -> bool:
+    return any(reader.signal for reader in plugins.readers_for(suffix)[0])
+
+
+class Folder:
+    """`sidecars` maps a recording's name to its sidecars' names, each with the readers to try."""
+
+    def __init__(self, names: Collection[str]) -> None:
+        plugins = registry()
+        self.sidecars: dict[str, dict[str, list[str]]] = {}
+        self.owners: dict[str, list[str]] = {}
+        recordings, others = [], []
+        for name in names:
+            if not is_litter(name):
+                (recordings if _is_recording(plugins, suffix_of(name)) else others).append(name)
+        if not (recordings and others):
+            return
+        index: dict[tuple[str, str], list[str]] = defaultdict(list)
+        for name in recordings:
+            index["name", name.casefold()].append(name)
+            index["stem", name.rpartition(".")[0].casefold()].append(name)
+        for name in sorted(others):
+            for reader, pattern in _patterns(plugins):
+                if match := pattern.fullmatch(name):
+                    for owner in _owners(match, index) if match.lastgroup else recordings:
+                        self.sidecars.setdefault(owner, {}).setdefault(name, []).append(reader)
+                        self.owners.setdefault(name, []).append(owner)
+
+
+def _owners(match: re.Match[str], index: dict[tuple[str, str], list[str]]) -> list[str]:
+    """A `*` in the pattern may have left the name too much, so shorter readings are tried too."""
+    kind = match.lastgroup or ""
+    key, tail = match[kind], match.string[match.end(kind) :]
+    while key and match.re.fullmatch(f"{match.string[: match.start(kind)]}x{tail}"):
+        if found := index.get((kind, key.casefold())):
+            return [name for name in found if name.startswith(key)] or found
+        key, dot, rest = key.rpartition(".")
+        tail = dot + rest + tail
+    return []
+
+
+_recent: dict[Path, tuple[int, float, Folder]] = {}
+
+
+def folder_of(path: Path) -> Folder:
+    """List a file's folder. A large one that has not changed is not listed for every file."""
+    parent = path.parent.absolute()
+    try:
+        changed_ns, now = parent.stat().st_mtime_ns, time.time()
+        known = _recent.get(parent)
+        if known and known[0] == changed_ns and now < known[1]:
+            return known[2]
+        names = os.listdir(parent)
+    except OSError:
+        return Folder(())
+    folder = Folder(names)
+    if len(names) > _LARGE_FOLDER and now - changed_ns / 1e9 > _SETTLED_S:
+        _recent.clear()
+        _recent[parent] = (changed_ns, now + _TRUSTED_S, folder)
+    return folder

@@ -1,0 +1,117 @@
+"""The second half of the chain: cuts, transforms and the writer."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from pathlib import Path
+
+from sonoglot._chain import cutting, losses, privacy, telemetry
+from sonoglot._chain.reading import apply_mappers
+from sonoglot._chain.settings import Cut, Files, Privacy
+from sonoglot._errors import SonoglotError
+from sonoglot._model.fields import ANNOTATIONS_KEY
+from sonoglot._model.metadata import differences
+from sonoglot._model.recording import Recording, replace
+from sonoglot._model.waveform import Block, Waveform, altered
+from sonoglot._plugins.context import Run
+from sonoglot._plugins.registry import registry
+from sonoglot._plugins.steps import Stage, Transform, Writer
+from sonoglot._report import Report
+from sonoglot._storage.target import Target
+
+
+def route(signal: type | None, writer: Writer) -> list[Transform] | None:
+    """Return the fewest transforms that give a writer a signal it takes, or None if none do."""
+    if not writer.signals:
+        return []
+    ways: deque[tuple[type | None, list[Transform]]] = deque([(signal, [])])
+    while ways:
+        kind, way = ways.popleft()
+        if kind in writer.signals:
+            return way
+        onward = (t for t in registry().transforms if t.source is kind and t not in way)
+        ways.extend((transform.target, [*way, transform]) for transform in onward)
+    return None
+
+
+def prepared(recording: Recording, writer: Writer, run: Run, *, in_place: bool) -> Recording:
+    """Run the last mappers, note what has changed, and fit the recording to the writer."""
+    recording = apply_mappers(recording, run, Stage.OUTPUT, Stage.OUTPUT)
+    original = run.original
+    if original and (writer.fields or "metadata" in writer.holds):
+        changed = differences(original.metadata, recording.metadata)
+        if "metadata" not in writer.holds:
+            changed = {key: change for key, change in changed.items() if key in writer.fields}
+        elif recording.annotations != original.annotations:
+            old, new = (f"{len(r.annotations)} box(es)" for r in (original, recording))
+            changed[ANNOTATIONS_KEY] = (old if original.annotations else None, new)
+        run.report.changes.update(changed)
+    return losses.fitted(recording, writer, run.report, in_place=in_place)
+
+
+def refuse_losses(report: Report) -> None:
+    if report.losses:
+        lost = " ".join(notice.message for notice in report.losses)
+        raise SonoglotError(f"nothing was written, since --strict allows no loss: {lost}")
+
+
+def _with_progress(recording: Recording, progress: Callable[[int], None]) -> Recording:
+    signal = recording.signal
+    if not isinstance(signal, Waveform):
+        return recording
+
+    def read(start: float) -> Iterator[Block]:
+        for block in signal.read(start):
+            progress(block.samples.nbytes)
+            yield block
+
+    return replace(recording, signal=altered(signal, read=read))
+
+
+def write_all(
+    recording: Recording,
+    writer: Writer,
+    run: Run,
+    target_for: Callable[[Recording, int], Target | None],
+    progress: Callable[[int], None] | None = None,
+) -> None:
+    """Stage every output. `target_for` takes a part and its number; None skips that part."""
+    transforms = route(recording.signal and type(recording.signal), writer)
+    if transforms is None:
+        cause = "no installed plugin converts its signal" if recording.signal else "it has no sound"
+        raise SonoglotError(f"it cannot become {writer.name}: {cause}.")
+    options, report = run.options, run.report
+    run.writer = writer
+    if options.of(Privacy) != Privacy():
+        recording = privacy.without_location(recording, options.of(Privacy), run)
+    whole, telemetry_path = recording, options.of(Files).telemetry
+    if telemetry_path and "telemetry" not in writer.holds:
+        recording = replace(recording, telemetry=None)
+    if progress:
+        recording = _with_progress(recording, progress)
+    parts: Iterator[tuple[int, Recording]] = iter([(0, recording)])
+    if options.of(Cut) != Cut():
+        report.chain.append("cut")
+        parts = cutting.parts_of(recording, options.of(Cut), report)
+    for number, part in parts:
+        if target := target_for(part, number):
+            run.target = target
+            for transform in transforms:
+                report.chain.append(f"transform {transform.name}")
+                part = run.call(transform, transform.apply, part)
+            part = prepared(part, writer, run, in_place=False)
+            report.chain.append(f"write {writer.name}")
+            run.call(writer, writer.write, part, target)
+            report.chain[:] = dict.fromkeys(report.chain)
+    if telemetry_path and run.target:
+        _save_telemetry(whole, telemetry_path, run.target, report)
+
+
+def _save_telemetry(recording: Recording, path: Path, target: Target, report: Report) -> None:
+    if recording.telemetry is None:
+        report.add("info", "no-telemetry", "it has no telemetry to save.")
+        return
+    stem = (recording.path or target.path).stem
+    with target.open(Path(str(path).replace("{stem}", stem))) as file:
+        start = recording.metadata.get_as("Timestamp", datetime)
+        telemetry.write_telemetry(recording.telemetry(), start, file)

@@ -1,0 +1,32 @@
+"""The one error family."""
+
+import errno
+
+
+class SonoglotError(Exception):
+    """A file could not be read or written. The message says why, and what to do."""
+
+
+class UsageError(SonoglotError):
+    """The request is wrong, whatever the files: an unknown option, a value that does not parse."""
+
+
+class UnknownFormatError(SonoglotError):
+    """No installed plugin recognises the file."""
+
+
+_ADVICE = {
+    errno.ENOENT: "Check the name, and that the card or drive is still connected.",
+    errno.EACCES: "Check that it is not read-only or open in another program.",
+    errno.EROFS: "Write to another drive with -o.",
+    errno.ENOSPC: "Free some space and run the command again.",
+    errno.EIO: "The card or drive may be failing: copy what you can from it first.",
+}
+
+
+def from_os_error(error: OSError, subject: object = None) -> SonoglotError:
+    """Explain a failed system call, naming its file unless that is `subject`."""
+    name = error.filename2 or error.filename
+    where = f" ({name})" if name and str(name) != str(subject) else ""
+    advice = _ADVICE.get(error.errno or 0, "")
+    return SonoglotError(f"{error.strerror or error}{where}. {advice}".rstrip())

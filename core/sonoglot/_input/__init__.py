@@ -1,0 +1,1 @@
+"""Opening files, and decoding text as people save it."""

@@ -1,0 +1,65 @@
+"""An open file, as readers see it."""
+
+import io
+import os
+from pathlib import Path
+from typing import Any
+
+from sonoglot import _limits
+from sonoglot._errors import SonoglotError
+from sonoglot._input.json_text import parse_json
+from sonoglot._input.text import decode_text
+
+HEAD_BYTES = 4096
+
+
+class Source:
+    """A file or block device. `head` is its first 4,096 bytes, and `size` its length.
+
+    It is open only during the call that it is passed to; read lazily through a `FileSpan`.
+    """
+
+    __slots__ = ("_file", "_head_text", "head", "path", "size")
+
+    def __init__(self, path: Path, file: io.FileIO) -> None:
+        self.path = path
+        self._file = file
+        self._head_text: str | None = None
+        self.head: bytes = file.read(HEAD_BYTES)
+        self.size: int = file.seek(0, os.SEEK_END)
+
+    def read(self, offset: int, size: int) -> bytes:
+        """Return `size` bytes at `offset`, or fewer where the file ends."""
+        size = min(size, self.size - offset)
+        if size <= 0:
+            return b""
+        if offset + size <= len(self.head):
+            return self.head[offset : offset + size]
+        self._file.seek(offset)
+        data = self._file.read(size)
+        while len(data) < size and (more := self._file.read(size - len(data))):
+            data += more
+        return data
+
+    @property
+    def head_text(self) -> str:
+        """The head as text, for recognising a text format. Its last line may be cut short."""
+        if self._head_text is None:
+            self._head_text = decode_text(self.head)
+        return self._head_text
+
+    def text(self) -> str:
+        """Return the whole file as text: UTF-8, UTF-16 or Windows-1252, with any line ends."""
+        if self.size > _limits.TEXT_BYTES:
+            raise SonoglotError(
+                f"it has {self.size:,} bytes, past the limit of {_limits.TEXT_BYTES:,} for a text "
+                "file. Split it."
+            )
+        return decode_text(self.read(0, self.size))
+
+    def json(self, *, several: bool = False) -> Any:
+        """Return the file's JSON value or, with `several`, a list of those back to back in it."""
+        try:
+            return parse_json(self.text(), several=several)
+        except ValueError as error:
+            raise SonoglotError(f"{error}. Mend it, or save it again from its program.") from None

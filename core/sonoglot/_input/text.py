@@ -1,0 +1,43 @@
+"""Bytes -> text, whichever way a person's program saved it."""
+
+import codecs
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode_legacy(data: bytes) -> str:
+    """UTF-8 if it is that, else Windows-1252, else Latin-1, in which every byte is a letter."""
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return data.decode("latin-1")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:200:2], data[1:200:2]
+    if odd.count(0) > len(odd) / 2 and not even.count(0):
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 and not odd.count(0):
+        return "utf-16-be"
+    return None
+
+
+def decode_text(data: bytes) -> str:
+    """Return the text without a byte-order mark, with every line end as a line feed."""
+    encoding = _wide_encoding(data)
+    if encoding:
+        text = data.decode(encoding, errors="replace")
+    else:
+        text = decode_legacy(data.removeprefix(codecs.BOM_UTF8))
+    # DOS ends a file with Ctrl-Z, and a card that was pulled too early with NULs.
+    return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,1 @@
+"""The canonical recording model and the GUANO text codec."""

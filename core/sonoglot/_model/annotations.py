@@ -1,0 +1,75 @@
+"""Time and frequency boxes, and their labels."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import attrs
+
+
+@attrs.frozen
+class Label:
+    """One identification.
+
+    `certainty` runs from 0 to 100. A "human" label with a `detector` is a machine's call that a
+    person confirmed. `withdrawn` marks a call that a reviewer rejected or changed. `extra` holds
+    further keys, as JSON values. `spelling` holds hints that let the label's own format write it
+    back as it was; they are no content, so dropping them is no loss.
+    """
+
+    species: str
+    certainty: float | None = None
+    source: Literal["human", "machine", "unknown"] = "unknown"
+    detector: str | None = attrs.field(default=None, kw_only=True)
+    call_type: str | None = attrs.field(default=None, kw_only=True)
+    withdrawn: Literal["rejected", "changed"] | None = attrs.field(default=None, kw_only=True)
+    extra: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True, hash=False)
+    spelling: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True, eq=False, repr=False)
+
+
+@attrs.frozen
+class Annotation:
+    """A box in real seconds from the start and real hertz; without frequencies, the full band.
+
+    `file` names the recording, in a label file that covers several. `origin` is the format that
+    the box was first read from: a sidecar replaces the embedded boxes of its own format only.
+    """
+
+    start: float
+    end: float
+    low_hz: float | None = None
+    high_hz: float | None = None
+    labels: tuple[Label, ...] = ()
+    file: str | None = attrs.field(default=None, kw_only=True)
+    extra: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True, hash=False)
+    origin: str | None = attrs.field(default=None, kw_only=True, eq=False)
+    spelling: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True, eq=False, repr=False)
+
+
+def _divided(value: float, factor: int) -> float:
+    return value // factor if isinstance(value, int) and value % factor == 0 else value / factor
+
+
+def to_real_time(box: Annotation, expansion: int) -> Annotation:
+    """Convert a box that was drawn on time-expanded audio."""
+    if expansion == 1:
+        return box
+    low, high = (hz and hz * expansion for hz in (box.low_hz, box.high_hz))
+    # Dividing and multiplying a float does not always give it back, so the original rides along.
+    played = {**box.spelling, "played": [box.start, box.end, box.low_hz, box.high_hz]}
+    start, end = box.start / expansion, box.end / expansion
+    return attrs.evolve(box, start=start, end=end, low_hz=low, high_hz=high, spelling=played)
+
+
+def to_played_time(box: Annotation, expansion: int) -> Annotation:
+    """Convert a box to where it lies in time-expanded audio."""
+    if expansion == 1:
+        return box
+    match box.spelling.get("played"):
+        case [int() | float() as start, int() | float() as end,
+              int() | float() | None as low, int() | float() | None as high]:  # fmt: skip
+            played = attrs.evolve(box, start=start, end=end, low_hz=low, high_hz=high)
+            if to_real_time(played, expansion) == box:
+                return played
+    low, high = (hz and _divided(hz, expansion) for hz in (box.low_hz, box.high_hz))
+    start, end = box.start * expansion, box.end * expansion
+    return attrs.evolve(box, start=start, end=end, low_hz=low, high_hz=high)

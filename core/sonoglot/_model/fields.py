@@ -1,0 +1,68 @@
+"""The fields that GUANO defines, and the look-up of those that plugins add."""
+
+import functools
+
+import attrs
+
+from sonoglot._model.values import TYPES, FieldType
+
+
+def _as_type(kind: str | FieldType) -> FieldType:
+    if isinstance(kind, str) and kind not in TYPES:
+        raise ValueError(f"{kind!r} is not a field type; use one of {', '.join(TYPES)}")
+    return TYPES[kind] if isinstance(kind, str) else kind
+
+
+@attrs.frozen
+class Field:
+    """One GUANO field. `location` marks a field that gives away where the recording was made."""
+
+    name: str
+    type: FieldType = attrs.field(default=TYPES["text"], converter=_as_type)
+    unit: str = ""
+    meaning: str = ""
+    location: bool = attrs.field(default=False, kw_only=True)
+
+
+VERSION_KEY = "GUANO|Version"
+ANNOTATIONS_KEY = "Sonoglot|Annotations"
+
+STANDARD_FIELDS = {
+    field.name: field
+    for field in (
+        Field(VERSION_KEY, "text", "", "Version of the GUANO specification"),
+        Field("Timestamp", "datetime", "", "Start of the recording"),
+        Field("Length", "float", "s", "Real duration"),
+        Field("Samplerate", "count", "Hz", "Real sample rate"),
+        Field("TE", "count", "", "Time-expansion factor"),
+        Field("Species Manual ID", "list", "", "Species named by a person, the main one first"),
+        Field("Species Auto ID", "list", "", "Species named by a program, the main one first"),
+        Field("Loc Position", "position", "°", "WGS84 latitude and longitude", location=True),
+        Field("Loc Elevation", "float", "m", "Height above mean sea level", location=True),
+        Field("Loc Accuracy", "float", "m", "Estimated position error", location=True),
+        Field("Make", "text", "", "Maker of the recorder"),
+        Field("Model", "text", "", "Model of the recorder"),
+        Field("Serial", "text", "", "Serial number of the recorder"),
+        Field("Firmware Version", "text", "", "Firmware of the recorder"),
+        Field("Hardware Version", "text", "", "Hardware revision of the recorder"),
+        Field("Filter HP", "float", "kHz", "High-pass filter frequency"),
+        Field("Filter LP", "float", "kHz", "Low-pass filter frequency"),
+        Field("Temperature Ext", "float", "°C", "Temperature outside the housing"),
+        Field("Temperature Int", "float", "°C", "Temperature inside the housing"),
+        Field("Humidity", "float", "%", "Relative humidity"),
+        Field("Original Filename", "text", "", "The name that the recorder gave the file"),
+        Field("Tags", "list", "", "Keywords"),
+        Field("Note", "multiline", "", "Free text"),
+    )
+}
+
+
+@functools.lru_cache(maxsize=4096)
+def field_for(key: str) -> Field:
+    """Return the declaration of a key. One that nobody declares is text."""
+    if key in STANDARD_FIELDS:
+        return STANDARD_FIELDS[key]
+    from sonoglot._plugins.registry import registry
+
+    # Letter case is ignored because real files say NABAT for NABat.
+    return registry().fields.get(key.casefold()) or Field(key)

@@ -1,0 +1,163 @@
+"""Sampled sound, read lazily in blocks."""
+
+from __future__ import annotations
+
+import copy
+import functools
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from sonoglot._model.spans import FileSpan
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+SAMPLE_BYTES = {"int8": 1, "int16": 2, "int24": 3, "int32": 4, "float32": 4, "float64": 8}
+_BLOCK_BYTES = 1 << 20
+
+
+@attrs.frozen(eq=False)
+class Block:
+    """Samples without a gap among them: a row for each frame, a column for each channel.
+
+    Frame n lies `start + n * period` real seconds after the recording's Timestamp, so a drifting
+    clock shows in `period`. `missing` counts the frames lost just before this block.
+    """
+
+    samples: NDArray[Any]
+    start: float
+    period: float
+    missing: int = 0
+
+    def cut(self, first: int, last: int | None = None) -> Block:
+        """Return the frames from `first` up to `last`."""
+        start = self.start + first * self.period
+        return Block(self.samples[first:last], start, self.period, 0 if first else self.missing)
+
+
+@attrs.frozen(eq=False)
+class Waveform:
+    """Samples at their real rate, which is `time_expansion` times the rate that they play at.
+
+    `sample_type` is int8, int16, int24 (held in int32, not shifted), int32, float32 or float64;
+    any other names a codec that cannot be decoded. `read(seconds)` yields blocks in order, from
+    that time or earlier. `frames` does not count gaps; `span` is the duration with them.
+
+    `stored` is where the samples lie, if they can be copied without decoding, and `header_size`
+    how many of those bytes are a vendor's header. `attrs.evolve` resets both.
+    """
+
+    sample_rate: float
+    channels: int
+    frames: int
+    sample_type: str
+    read: Callable[[float], Iterable[Block]] = attrs.field(repr=False)
+    time_expansion: int = attrs.field(default=1, kw_only=True)
+    channel_names: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    span: float | None = attrs.field(default=None, kw_only=True)
+    clock_corrected: bool = attrs.field(default=False, kw_only=True)
+    stored: FileSpan | None = attrs.field(default=None, init=False, repr=False)
+    header_size: int = attrs.field(default=0, init=False, repr=False)
+
+    @classmethod
+    def from_file(
+        cls,
+        stored: FileSpan,
+        sample_rate: float,
+        channels: int,
+        sample_type: str,
+        *,
+        frames: int | None = None,
+    ) -> Waveform:
+        """Describe interleaved little-endian samples in a file; int8 is unsigned there, as in WAV.
+
+        Give `frames` for a codec, whose bytes can be copied but not decoded.
+        """
+        if frames is None:
+            frames = stored.size // (SAMPLE_BYTES[sample_type] * channels)
+        read = functools.partial(_read_stored, stored, sample_rate, channels, sample_type)
+        self = cls(sample_rate, channels, frames, sample_type, read)
+        object.__setattr__(self, "stored", stored)
+        return self
+
+    @classmethod
+    def from_array(cls, samples: NDArray[Any], sample_rate: float) -> Waveform:
+        """Describe samples in memory: one channel, or a column for each."""
+        table = samples[:, None] if samples.ndim == 1 else samples
+        if table.dtype.name not in SAMPLE_BYTES:
+            raise ValueError(f"samples must be one of {', '.join(SAMPLE_BYTES)}")
+        blocks = [Block(table, 0.0, 1 / sample_rate)] if len(table) else []
+        return cls(sample_rate, table.shape[1], len(table), table.dtype.name, lambda _: blocks)
+
+    @property
+    def duration(self) -> float:
+        """Real seconds, gaps included."""
+        return self.frames / self.sample_rate if self.span is None else self.span
+
+    @property
+    def full_scale(self) -> float:
+        """The size of the largest sample."""
+        if self.sample_type.startswith("int"):
+            return float(1 << (8 * SAMPLE_BYTES[self.sample_type] - 1))
+        return 1.0
+
+    def blocks(self) -> Iterator[Block]:
+        """Yield all the samples, in order."""
+        return iter(self.read(0.0))
+
+    def with_names(self, channel_names: tuple[str, ...]) -> Waveform:
+        """Return this waveform with a name for each channel."""
+        return altered(self, channel_names=channel_names)
+
+    def without_header(self, size: int) -> Waveform:
+        """Return this stored waveform less its first `size` bytes, which are not sound."""
+        if self.stored is None or self.sample_type not in SAMPLE_BYTES:
+            return self
+        width = SAMPLE_BYTES[self.sample_type] * self.channels
+        size = min(-(-size // width) * width, self.stored.size)
+        sound = FileSpan(self.stored.path, self.stored.offset + size, self.stored.size - size)
+        rest = Waveform.from_file(sound, self.sample_rate, self.channels, self.sample_type)
+        return altered(self, frames=rest.frames, read=rest.read, header_size=size)
+
+
+def altered(waveform: Waveform, **changes: object) -> Waveform:
+    """Like `attrs.evolve`, for changes that leave the stored samples as they are."""
+    twin = copy.copy(waveform)
+    for name, value in changes.items():
+        object.__setattr__(twin, name, value)
+    return twin
+
+
+def whole(rate: float) -> float:
+    return int(rate) if rate == int(rate) else rate
+
+
+def expanded(waveform: Waveform, expansion: int) -> Waveform:
+    """Reinterpret a waveform: it plays as it did, but that is `expansion` times too slowly."""
+    speed = expansion / waveform.time_expansion
+
+    def read(start: float) -> Iterator[Block]:
+        for block in waveform.read(start * speed):
+            yield Block(block.samples, block.start / speed, block.period / speed, block.missing)
+
+    rate = whole(waveform.sample_rate * expansion / waveform.time_expansion)
+    span = waveform.span and waveform.span / speed
+    return altered(waveform, sample_rate=rate, time_expansion=expansion, read=read, span=span)
+
+
+def _read_stored(
+    stored: FileSpan, rate: float, channels: int, sample_type: str, start: float
+) -> Iterator[Block]:
+    from sonoglot._model.pcm import decode, require_decodable
+
+    require_decodable(sample_type)
+    width = SAMPLE_BYTES[sample_type] * channels
+    frames = stored.size // width
+    frame = min(max(int(start * rate), 0), frames)
+    rest = FileSpan(stored.path, stored.offset + frame * width, (frames - frame) * width)
+    for piece in rest.pieces(max(_BLOCK_BYTES // width, 1) * width):
+        samples = decode(piece, sample_type).reshape(-1, channels)
+        yield Block(samples, frame / rate, 1 / rate)
+        frame += len(samples)

@@ -1,0 +1,118 @@
+"""What a step is told, and how it speaks to the user."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import attrs
+
+from sonoglot._errors import SonoglotError, UsageError
+from sonoglot._model.agreement import agree
+from sonoglot._model.metadata import texts_of, to_text, with_texts
+from sonoglot._model.recording import Recording, replace
+from sonoglot._plugins.options import Options
+from sonoglot._plugins.registry import registry
+from sonoglot._plugins.steps import Step, Writer
+from sonoglot._report import Report
+
+if TYPE_CHECKING:
+    from sonoglot._storage.target import Target
+
+OptionsT = TypeVar("OptionsT")
+T = TypeVar("T")
+
+
+class PluginError(SonoglotError):
+    """A step raised something other than a sonoglot error."""
+
+
+@attrs.define
+class Run:
+    """The state of one file's way through the chain."""
+
+    options: Options
+    report: Report = attrs.Factory(Report)
+    original: Recording | None = None
+    writer: Writer | None = None
+    target: Target | None = None
+
+    def call(self, step: Step, function: Callable[..., T], *arguments: object) -> T:
+        """Call one of a step's functions with its context, and name its plugin if it crashes."""
+        try:
+            return function(*arguments, Context(self, self.options.of(step.options)))
+        except (SonoglotError, OSError, MemoryError):
+            raise
+        except Exception as error:
+            raise blame(step, error) from error
+
+
+def blame(step: Step, error: Exception) -> PluginError:
+    plugin = registry().owners[step]
+    return PluginError(
+        f"the {type(step).__name__.lower()} {step.name} of the plugin {plugin.name} "
+        f"({plugin.package}) failed: {type(error).__name__}: {error}. "
+        "Tell its authors; --debug shows where."
+    )
+
+
+class Context(Generic[OptionsT]):
+    """A step's options, and its way into the report. A lazy signal may keep it."""
+
+    __slots__ = ("_run", "options")
+
+    def __init__(self, run: Run, options: OptionsT) -> None:
+        self._run = run
+        self.options = options
+
+    @property
+    def original(self) -> Recording | None:
+        """The recording as its reader gave it, before any sidecar, mapper or edit."""
+        return self._run.original
+
+    @property
+    def writer(self) -> Writer | None:
+        """The writer that the recording is on its way to, if any."""
+        return self._run.writer
+
+    @property
+    def target(self) -> Target | None:
+        """Where an OUTPUT mapper can open further files."""
+        return self._run.target
+
+    def info(self, code: str, message: str, field: str | None = None) -> None:
+        """Say what was done."""
+        self._run.report.add("info", code, message, field)
+
+    def warn(self, code: str, message: str, field: str | None = None) -> None:
+        """Say what is wrong with the source, or may be."""
+        self._run.report.add("warning", code, message, field)
+
+    def loss(self, code: str, message: str, field: str | None = None) -> None:
+        """Name something that the source has and the target will not."""
+        self._run.report.add("loss", code, message, field)
+
+    def fill(self, recording: Recording, values: Mapping[str, Any], source: str) -> Recording:
+        """Add the fields that the recording lacks, and warn where `source` contradicts it.
+
+        None and "" are passed over, and a value that GUANO cannot take becomes a warning.
+        """
+        known, offered = texts_of(recording.metadata), {}
+        for key, value in values.items():
+            if value is None or value == "" or value == known.get(key):
+                continue
+            try:
+                if text := to_text(key, value):
+                    offered[key] = text
+            except UsageError as error:
+                self.warn("bad-value", f"In {source}, {error} It was not used.", key)
+        added, theirs = {}, with_texts(recording.metadata, offered)
+        for key, text in offered.items():
+            if not known.get(key):
+                added[key] = text
+            elif known[key] != text and not agree(recording.metadata[key], theirs[key]):
+                message = f"{key} is {known[key][:80]}, but {source} says {text[:80]}."
+                self.warn("conflict", f"{message} The first is used.", key)
+        if not added:
+            return recording
+        return replace(recording, metadata=with_texts(recording.metadata, {**known, **added}))

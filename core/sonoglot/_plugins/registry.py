@@ -1,0 +1,142 @@
+"""Finding the installed plugins, and asking each once for what it brings."""
+
+import fnmatch
+import functools
+from collections.abc import Iterable
+from typing import Any
+
+import attrs
+import importlib_metadata
+import pluggy
+
+from sonoglot import hookspecs
+from sonoglot._errors import UsageError
+from sonoglot._model.fields import Field
+from sonoglot._plugins.steps import Check, Mapper, Namespace, Reader, Step, Transform, Writer
+
+API_VERSION = 1
+
+_HOOKS: dict[str, type] = {
+    "sonoglot_readers": Reader,
+    "sonoglot_writers": Writer,
+    "sonoglot_metadata_mappers": Mapper,
+    "sonoglot_namespaces": Namespace,
+    "sonoglot_transforms": Transform,
+    "sonoglot_checks": Check,
+}
+
+
+@attrs.frozen(eq=False)
+class Plugin:
+    """An entry point that loaded, and all that it brought."""
+
+    name: str
+    entry_point: importlib_metadata.EntryPoint
+    items: list[Step | Namespace]
+
+    @property
+    def package(self) -> str:
+        distribution = self.entry_point.dist
+        return distribution.name if distribution else self.entry_point.module
+
+
+def _ask(entry_point: importlib_metadata.EntryPoint) -> list[Step | Namespace]:
+    """Each plugin gets a manager of its own, so that one that fails leaves nothing behind."""
+    module = entry_point.load()
+    version = getattr(module, "SONOGLOT_API_VERSION", API_VERSION)
+    if version != API_VERSION:
+        raise ValueError(f"it is for plugin API {version}, and this sonoglot has {API_VERSION}")
+    manager = pluggy.PluginManager("sonoglot")
+    manager.add_hookspecs(hookspecs)
+    manager.register(module)
+    manager.check_pending()
+    items = []
+    for hook, kind in _HOOKS.items():
+        for brought in getattr(manager.hook, hook)():
+            for item in brought:
+                if not isinstance(item, kind):
+                    raise TypeError(f"{hook} must return a list of {kind.__name__}")
+                items.append(item)
+    return items  # type: ignore[return-value]
+
+
+def _has_suffix(step: Reader | Writer, suffix: str) -> bool:
+    return any(fnmatch.fnmatchcase(suffix.lower(), pattern) for pattern in step.suffixes)
+
+
+class Registry:
+    """All that the plugins bring. `problems` names each plugin or step that was left out."""
+
+    def __init__(self, entry_points: Iterable[importlib_metadata.EntryPoint]) -> None:
+        self.plugins: list[Plugin] = []
+        self.problems: list[str] = []
+        self.fields: dict[str, Field] = {}
+        self.owners: dict[Step | Namespace, Plugin] = {}
+        self._taken: dict[tuple[type, str], Plugin] = {}
+        for entry_point in entry_points:
+            self._load(entry_point)
+        self.readers: dict[str, Reader] = self._named(Reader)
+        self.writers: dict[str, Writer] = self._named(Writer)
+        self.transforms: list[Transform] = [*self._named(Transform).values()]
+        self.checks: list[Check] = [*self._named(Check).values()]
+        self.mappers: list[Mapper] = sorted(self._named(Mapper).values(), key=lambda m: m.stage)
+        self.steps = [item for item in self.owners if not isinstance(item, Namespace)]
+        self.readers_for = functools.lru_cache(maxsize=1024)(self._readers_for)
+
+    def _load(self, entry_point: importlib_metadata.EntryPoint) -> None:
+        plugin = Plugin(entry_point.name, entry_point, [])
+        try:
+            items = _ask(entry_point)
+        except (Exception, SystemExit) as error:
+            self.problems.append(
+                f"The plugin {plugin.name} ({plugin.package}) was left out: "
+                f"{type(error).__name__}: {error}. Upgrade or uninstall it."
+            )
+            return
+        self.plugins.append(plugin)
+        for item in items:
+            if isinstance(item, Namespace):
+                for field in item.fields:
+                    key = f"{item.name}|{field.name}"
+                    if self._claim(Field, key, plugin):
+                        self.fields[key.casefold()] = attrs.evolve(field, name=key)
+            elif not self._claim(type(item), item.name, plugin):
+                continue
+            plugin.items.append(item)
+            self.owners[item] = plugin
+
+    def _claim(self, kind: type, name: str, plugin: Plugin) -> bool:
+        holder = self._taken.get((kind, name.casefold()))
+        if holder:
+            self.problems.append(
+                f"The {kind.__name__.lower()} {name} of the plugin {plugin.name} "
+                f"({plugin.package}) was left out: the plugin {holder.name} has that name."
+            )
+        else:
+            self._taken[kind, name.casefold()] = plugin
+        return holder is None
+
+    def _named(self, kind: type) -> dict[str, Any]:
+        return dict(sorted((item.name, item) for item in self.owners if type(item) is kind))
+
+    def _readers_for(self, suffix: str) -> tuple[list[Reader], list[Reader]]:
+        """Return the readers that list a suffix, and all the others."""
+        claiming = [reader for reader in self.readers.values() if _has_suffix(reader, suffix)]
+        return claiming, [reader for reader in self.readers.values() if reader not in claiming]
+
+    def writers_for(self, suffix: str) -> list[Writer]:
+        return [writer for writer in self.writers.values() if _has_suffix(writer, suffix)]
+
+    def writer(self, name: str) -> Writer:
+        if name.lower() not in self.writers:
+            known = ", ".join(self.writers) or "none, since no plugin is installed"
+            raise UsageError(f"{name!r} cannot be written. The formats that can: {known}.")
+        return self.writers[name.lower()]
+
+
+@functools.cache
+def registry() -> Registry:
+    """Return the installed plugins. sonoglot's own come first, so no other takes their names."""
+    own = {*importlib_metadata.distribution("sonoglot").entry_points.select(group="sonoglot")}
+    found = importlib_metadata.entry_points(group="sonoglot")
+    return Registry(sorted(found, key=lambda point: (point not in own, point.name, point.value)))

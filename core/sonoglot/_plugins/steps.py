@@ -1,0 +1,137 @@
+"""What a plugin's hooks return."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Callable, Collection, Sequence
+from typing import TYPE_CHECKING, Any, Literal
+
+import attrs
+
+if TYPE_CHECKING:
+    from sonoglot._input.source import Source
+    from sonoglot._model.fields import Field
+    from sonoglot._model.recording import Recording, Signal
+    from sonoglot._plugins.context import Context
+    from sonoglot._storage.changes import Patch, Rewrite
+    from sonoglot._storage.target import Target
+
+Part = Literal[
+    "metadata",
+    "telemetry",
+    "annotations",
+    "frequencies",
+    "certainty",
+    "source",
+    "detector",
+    "call_type",
+    "withdrawn",
+    "extra",
+    "file",
+]
+
+
+class Stage(enum.IntEnum):
+    """When a mapper runs. Within a stage, mappers run in the order of their names."""
+
+    VENDOR = 10  # a vendor's own block
+    CONTAINER = 20  # general-purpose metadata, which editors also write
+    FILE_NAME = 30
+    LABELS = 40  # time expansion is settled, and the sidecars' labels are in
+    SUMMARY = 50  # fields that follow from the labels
+    PRIVACY = 60  # only when a location is hidden: clean your blocks and mark them vetted
+    OUTPUT = 70  # only before a write, by `edit` too: bring blocks into line with the fields
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Reader:
+    """A format that can be read.
+
+    `suffixes` are lower case, and may hold `?`. `signal` is the kind that `read` gives.
+    `sidecars` are the names that belong to a recording, such as `{name}.data` or `{stem}.*.txt`;
+    one with neither, such as `id.csv`, serves its whole folder. With `played_time`, boxes count
+    in the slowed time of expanded audio, and the core converts them.
+    """
+
+    name: str
+    description: str
+    suffixes: tuple[str, ...]
+    recognise: Callable[[Source], bool]
+    read: Callable[[Source, Context[Any]], Recording]
+    signal: type[Signal] | None = None
+    sidecars: tuple[str, ...] = ()
+    played_time: bool = False
+    options: type | None = None
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Writer:
+    """A format that can be written.
+
+    The core reports as lost whatever is not among `signals`, `holds` and `fields`; the writer
+    reports the rest. "metadata" means any GUANO field, and brings the annotations with it.
+    `file_name` names an output in a folder, after the recording's `{name}` or `{stem}`.
+    `update` describes, but does not make, the change that gives a file this recording's metadata.
+    """
+
+    name: str
+    description: str
+    suffixes: tuple[str, ...]
+    write: Callable[[Recording, Target, Context[Any]], None]
+    signals: tuple[type[Signal], ...] = ()
+    holds: Collection[Part] = ()
+    fields: Collection[str] = ()
+    update: Callable[[Recording, Source, Context[Any]], Patch | Rewrite | None] | None = None
+    file_name: str | None = None
+    played_time: bool = False
+    options: type | None = None
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Mapper:
+    """A step that gives the recording back, changed or not.
+
+    With `blocks`, it is called only for a recording that has a native block with one of these ids.
+    """
+
+    name: str
+    description: str
+    apply: Callable[[Recording, Context[Any]], Recording]
+    stage: Stage = Stage.VENDOR
+    blocks: tuple[str, ...] = ()
+    options: type | None = None
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Transform:
+    """A step that gives a recording with a `source` signal a `target` signal instead."""
+
+    name: str
+    description: str
+    source: type[Signal]
+    target: type[Signal]
+    apply: Callable[[Recording, Context[Any]], Recording]
+    options: type | None = None
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Check:
+    """A test that warns through its context. One with a `profile` runs only on request."""
+
+    name: str
+    description: str
+    run: Callable[[Recording, Context[Any]], None]
+    profile: str | None = None
+    options: type | None = None
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Namespace:
+    """GUANO fields, named without the prefix. Several plugins may add to one namespace."""
+
+    name: str
+    description: str
+    fields: Sequence[Field] = ()
+
+
+Step = Reader | Writer | Mapper | Transform | Check

@@ -1,0 +1,190 @@
+"""How a writer describes an update in place, and how such a change is made and reversed."""
+
+import contextlib
+import hashlib
+import io
+import os
+import shutil
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import attrs
+
+from sonoglot._model.spans import FileSpan
+from sonoglot._storage.durability import sync_folder
+from sonoglot._storage.staging import HOLDING
+
+Write = tuple[int, bytes | None]
+
+
+@attrs.frozen
+class Patch:
+    """Writes to a file: `(offset, bytes)`, or `(offset, None)` to cut the file off there.
+
+    The file must be valid after every write, and a write may start no later than the file's end.
+    Each stage is on the disk before the next begins.
+    """
+
+    stages: Sequence[Sequence[Write]]
+
+
+@attrs.frozen
+class Rewrite:
+    """A small file's new content, which replaces it in one step.
+
+    Each piece is new bytes, or a range of the old file, which the undo journal need not keep.
+    """
+
+    pieces: Sequence[bytes | range]
+
+
+def apply_writes(file: io.FileIO, writes: Iterable[Write]) -> None:
+    for offset, data in writes:
+        if data is None:
+            file.truncate(offset)
+            continue
+        file.seek(offset)
+        while data:
+            data = data[file.write(data) :]
+
+
+def read_range(file: io.FileIO, start: int, stop: int) -> bytes:
+    file.seek(start)
+    data = b""
+    while len(data) < stop - start and (more := file.read(stop - start - len(data))):
+        data += more
+    return data
+
+
+def touched_ranges(patch: Patch, size: int) -> list[range]:
+    """Return the disjoint ranges of a file of this size that a patch writes or cuts off."""
+    spans = []
+    for offset, data in (write for stage in patch.stages for write in stage):
+        spans.append((offset, max(size, offset) if data is None else offset + len(data)))
+        size = offset if data is None else max(size, offset + len(data))
+    merged: list[range] = []
+    for start, stop in sorted(spans):
+        if merged and start <= merged[-1].stop:
+            merged[-1] = range(merged[-1].start, max(stop, merged[-1].stop))
+        else:
+            merged.append(range(start, stop))
+    return merged
+
+
+@attrs.frozen
+class Snapshot:
+    """A file's size, and its bytes in the ranges that a patch touches, by their offsets."""
+
+    size: int
+    windows: dict[int, bytes]
+
+    @classmethod
+    def of(cls, file: io.FileIO, ranges: Iterable[range]) -> "Snapshot":
+        size = file.seek(0, os.SEEK_END)
+        return cls(size, {r.start: read_range(file, r.start, min(r.stop, size)) for r in ranges})
+
+    def after(self, write: Write) -> tuple["Snapshot", list[Write]]:
+        """Return the state that a write leads to, and the writes that lead back."""
+        offset, data = write
+        start = max(start for start in self.windows if start <= offset)
+        window, at = self.windows[start], offset - start
+        if data is None:
+            return Snapshot(offset, {**self.windows, start: window[:at]}), [(offset, window[at:])]
+        back: list[Write] = [(offset, window[at : at + len(data)])]
+        if offset + len(data) > self.size:
+            back.append((self.size, None))
+        changed = window[:at] + data + window[at + len(data) :]
+        return Snapshot(max(self.size, offset + len(data)), {**self.windows, start: changed}), back
+
+    def lies_between(self, a: "Snapshot", b: "Snapshot") -> bool:
+        """Tell whether this could be what a torn write left on the way from `a` to `b`."""
+        if not min(a.size, b.size) <= self.size <= max(a.size, b.size):
+            return False
+        for start, window in self.windows.items():
+            # What a power cut leaves of an append may read as zeros.
+            one, other = (state.windows[start].ljust(len(window), b"\0") for state in (a, b))
+            if any(x != y and x != z for x, y, z in zip(window, one, other, strict=False)):
+                return False
+        return True
+
+
+def way_back(patch: Patch, before: Snapshot, file: io.FileIO, *, torn: bool) -> Patch | None:
+    """Return the patch that restores a file, or None if `patch` cannot have led to its state.
+
+    With `torn`, the file may have stopped anywhere on the way, there or back.
+    """
+    now = Snapshot.of(file, touched_ranges(patch, before.size))
+    states, inverse = [before], []
+    for stage in patch.stages:
+        state, back = states[-1], list[Write]()
+        for write in stage:
+            state, step_back = state.after(write)
+            back[:0] = step_back
+        states.append(state)
+        inverse.append(back)
+    if now == before:
+        return Patch([])
+    if now == states[-1]:
+        return Patch(inverse[::-1])
+    for done in range(len(inverse) if torn else 0):
+        if now.lies_between(states[done], states[done + 1]):
+            return Patch(inverse[done::-1])
+    return None
+
+
+def _content(path: Path, rewrite: Rewrite) -> Iterator[bytes]:
+    for piece in rewrite.pieces:
+        if isinstance(piece, bytes):
+            yield piece
+        else:
+            yield from FileSpan(path, piece.start, len(piece)).pieces()
+
+
+def digest(path: Path, rewrite: Rewrite) -> str:
+    """Return the SHA-256 of what a rewrite gives."""
+    total = hashlib.sha256()
+    for piece in _content(path, rewrite):
+        total.update(piece)
+    return total.hexdigest()
+
+
+def inverse_rewrite(file: io.FileIO, size: int, rewrite: Rewrite) -> Rewrite:
+    kept, position = [], 0
+    for piece in rewrite.pieces:
+        if isinstance(piece, range):
+            kept.append((piece.start, piece.stop, position))
+        position += len(piece)
+    pieces: list[bytes | range] = []
+    done = 0
+    for start, stop, new_start in sorted(kept):
+        if start >= done:
+            pieces += [read_range(file, done, start), range(new_start, new_start + stop - start)]
+            done = stop
+    return Rewrite([*pieces, read_range(file, done, size)])
+
+
+def temporary_for(path: Path) -> Path:
+    """The name is fixed, so the next run reuses what a crash left. The file's lock guards it."""
+    return path.with_name(f"{HOLDING}-{hashlib.sha256(os.fsencode(path.name)).hexdigest()[:16]}")
+
+
+def apply_rewrite(path: Path, file: io.FileIO, rewrite: Rewrite) -> None:
+    """Replace the file at `path`, which is open and locked as `file`, and close that."""
+    temporary = temporary_for(path)
+    try:
+        with temporary.open("wb") as new:
+            new.writelines(_content(path, rewrite))
+            new.flush()
+            os.fsync(new.fileno())
+        with contextlib.suppress(OSError):  # cards have no permissions
+            shutil.copymode(path, temporary)
+        try:
+            os.replace(temporary, path)
+        except PermissionError:  # Windows does not replace an open file
+            file.close()
+            os.replace(temporary, path)
+    except BaseException:
+        temporary.unlink(missing_ok=True)
+        raise
+    file.close()
+    sync_folder(path.parent)

@@ -1,0 +1,135 @@
+"""Where a writer puts its files."""
+
+import contextlib
+import io
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import attrs
+
+from sonoglot._errors import SonoglotError
+from sonoglot._model.spans import FileSpan
+from sonoglot._storage.staging import EXISTS, name_key
+
+_COPY_BYTES = 16 << 20
+
+
+class _Discard(io.RawIOBase):
+    """Stands in for a file in a dry run, and for one that is skipped."""
+
+    def __init__(self) -> None:
+        self._position = self._size = 0
+
+    def writable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        size = memoryview(data).nbytes
+        self.seek(size, os.SEEK_CUR)
+        return size
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self._position = offset + (0, self._position, self._size)[whence]
+        self._size = max(self._size, self._position)
+        return self._position
+
+
+class _Output(io.FileIO):
+    """Asks the system to start writing early, so that the final sync has little left to do."""
+
+    _flushed = _pending = 0
+
+    def write(self, data: Any) -> int:
+        size = super().write(data)
+        self.wrote(size)
+        return size
+
+    def wrote(self, size: int) -> None:
+        self._pending += size
+        if sys.platform == "linux" and self._pending >= _COPY_BYTES:
+            os.posix_fadvise(self.fileno(), self._flushed, self._pending, os.POSIX_FADV_DONTNEED)
+            self._flushed, self._pending = self._flushed + self._pending, 0
+
+
+@attrs.define
+class Outputs:
+    """The files that one source gives. Without a `holding` folder, nothing is written."""
+
+    holding: Callable[[], Path] | None
+    overwrite: bool = False
+    skip_existing: bool = False
+    progress: Callable[[int], None] | None = None
+    staged: list[tuple[Path, Path]] = attrs.Factory(list)
+    skipped: list[Path] = attrs.Factory(list)
+    opened: dict[str, Path] = attrs.Factory(dict)
+
+    def check_free(self, path: Path) -> None:
+        if os.path.isdir(path):
+            raise SonoglotError(f"{path} is a folder. Choose another name.")
+        if not (self.overwrite or self.skip_existing) and os.path.lexists(path):
+            raise SonoglotError(EXISTS.format(path))
+
+
+def _shared_name(path: Path) -> SonoglotError:
+    return SonoglotError(f"two outputs would both be named {path}. Make their names differ.")
+
+
+class Target:
+    """Opens a writer's files, which get their names only once all of them are whole.
+
+    `path` is the name that the user gave, if `explicit`, or else the usual one inside `folder`.
+    """
+
+    def __init__(self, path: Path, outputs: Outputs, *, explicit: bool) -> None:
+        self.path, self.folder, self.explicit = path, path.parent, explicit
+        self._outputs = outputs
+
+    def reserve(self, paths: Iterable[Path]) -> None:
+        """Refuse, before any work, names that clash with each other or with an existing file."""
+        seen = set(self._outputs.opened)
+        for path in paths:
+            if name_key(path) in seen:
+                raise _shared_name(path)
+            seen.add(name_key(path))
+            self._outputs.check_free(path)
+
+    @contextlib.contextmanager
+    def open(self, path: Path | None = None) -> Iterator[BinaryIO]:
+        """Open `self.path`, or another file, for writing and seeking. Several may be open."""
+        outputs, path = self._outputs, path or self.path
+        if name_key(path) in outputs.opened:
+            raise _shared_name(path)
+        outputs.check_free(path)
+        outputs.opened[name_key(path)] = path
+        skipped = outputs.skip_existing and os.path.lexists(path)
+        if skipped:
+            outputs.skipped.append(path)
+        if skipped or outputs.holding is None:
+            with io.BufferedWriter(_Discard()) as file:
+                yield file
+            return
+        temporary = outputs.holding() / os.urandom(8).hex()
+        outputs.staged.append((temporary, path))
+        with io.BufferedWriter(_Output(temporary, "x")) as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+
+    def copy(self, content: bytes | FileSpan, file: BinaryIO) -> None:
+        """Append bytes, or a span of another file, to an open output, in flat memory."""
+        raw = getattr(file, "raw", None)
+        progress = self._outputs.progress or (lambda size: None)
+        if isinstance(content, bytes):
+            file.write(content)
+        elif isinstance(raw, _Discard):
+            file.seek(content.size, os.SEEK_CUR)
+        else:
+            for piece in content.pieces():
+                file.write(piece)
+                progress(len(piece))

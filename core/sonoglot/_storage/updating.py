@@ -1,0 +1,117 @@
+"""Making updates in place: journal first, then each stage for a whole group of files at once."""
+
+import contextlib
+import io
+import itertools
+import os
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import attrs
+
+from sonoglot._errors import SonoglotError
+from sonoglot._storage import changes, locks
+from sonoglot._storage.changes import Patch, Rewrite, Snapshot
+from sonoglot._storage.durability import sync_files
+from sonoglot._storage.journal import Entry, Page, Patched, Rewritten
+
+
+@attrs.define
+class Update:
+    """A change to a file that is open and locked. `error` is set if it could not be made."""
+
+    path: Path
+    file: io.FileIO
+    change: Patch | Rewrite
+    error: OSError | None = None
+
+
+def open_locked(path: Path, *, patience: float) -> io.FileIO | None:
+    """Open a file for an update, or return None if another run holds it."""
+    while True:
+        file = io.FileIO(path, "r+")
+        if not locks.lock(file.fileno(), patience=patience):
+            file.close()
+            return None
+        if locks.is_same_file(file.fileno(), path):
+            return file
+        file.close()
+
+
+@contextlib.contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Hold Ctrl-C back until the block has ended."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    pressed = []
+    previous = signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    if pressed:
+        signal.raise_signal(signal.SIGINT)
+
+
+def _entry(update: Update) -> Entry:
+    status, change = os.fstat(update.file.fileno()), update.change
+    size = update.file.seek(0, os.SEEK_END)
+    if isinstance(change, Patch):
+        before = Snapshot.of(update.file, changes.touched_ranges(change, size))
+        return Patched(os.path.abspath(update.path), status.st_mtime_ns, before, change)
+    old = changes.digest(update.path, Rewrite([range(size)]))
+    back = changes.inverse_rewrite(update.file, size, change)
+    new = changes.digest(update.path, change)
+    return Rewritten(os.path.realpath(update.path), status.st_mtime_ns, old, new, back)
+
+
+def make(updates: Sequence[Update]) -> None:
+    """Make the changes. A file that fails is marked, and the others go on."""
+    for stage in itertools.count():
+        busy = [
+            (update, update.change.stages[stage])
+            for update in updates
+            if isinstance(update.change, Patch)
+            and stage < len(update.change.stages)
+            and not update.error
+        ]
+        if not busy:
+            break
+        for update, writes in busy:
+            try:
+                changes.apply_writes(update.file, writes)
+            except OSError as error:
+                update.error = error
+        try:
+            sync_files([update.file.fileno() for update, _ in busy])
+        except OSError as error:
+            for update, _ in busy:
+                update.error = update.error or error
+    for update in updates:
+        if isinstance(update.change, Rewrite):
+            try:
+                changes.apply_rewrite(
+                    Path(os.path.realpath(update.path)), update.file, update.change
+                )
+            except OSError as error:
+                update.error = error
+
+
+def make_journalled(updates: Sequence[Update], page: Page) -> None:
+    """Make the changes so that undo can reverse them, and roll back each file that fails."""
+    entries = [_entry(update) for update in updates]
+    with uninterrupted():
+        page.write(entries)
+        make(updates)
+        finished = {}
+        for update, entry in zip(updates, entries, strict=True):
+            with contextlib.suppress(OSError, SonoglotError):
+                if update.error and isinstance(entry, Patched):
+                    back = changes.way_back(entry.patch, entry.before, update.file, torn=True)
+                    make([Update(update.path, update.file, back or Patch([]))])
+                if not update.error:
+                    finished[entry.path] = os.stat(entry.path).st_mtime_ns
+        page.mark_done(finished)

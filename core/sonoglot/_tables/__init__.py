@@ -1,0 +1,1 @@
+"""Survey tables: writing them, and applying one that a person changed."""

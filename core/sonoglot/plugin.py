@@ -1,0 +1,44 @@
+"""All that a plugin imports, beside the model in `sonoglot`. See docs/plugins.md."""
+
+import pluggy
+
+from sonoglot._extras import require
+from sonoglot._input.json_text import parse_json
+from sonoglot._input.source import Source
+from sonoglot._input.table import Row, Table, parse_number
+from sonoglot._model.fields import ANNOTATIONS_KEY, Field
+from sonoglot._model.spans import FileSpan
+from sonoglot._model.values import FieldType
+from sonoglot._plugins.context import Context
+from sonoglot._plugins.options import option
+from sonoglot._plugins.steps import Check, Mapper, Namespace, Reader, Stage, Transform, Writer
+from sonoglot._storage.changes import Patch, Rewrite
+from sonoglot._storage.target import Target
+
+hookimpl = pluggy.HookimplMarker("sonoglot")
+
+__all__ = [
+    "ANNOTATIONS_KEY",
+    "Check",
+    "Context",
+    "Field",
+    "FieldType",
+    "FileSpan",
+    "Mapper",
+    "Namespace",
+    "Patch",
+    "Reader",
+    "Rewrite",
+    "Row",
+    "Source",
+    "Stage",
+    "Table",
+    "Target",
+    "Transform",
+    "Writer",
+    "hookimpl",
+    "option",
+    "parse_json",
+    "parse_number",
+    "require",
+]

@@ -1,0 +1,17 @@
+"""The start time that a file's name gives."""
+
+from sonoglot.plugin import Mapper, Stage, hookimpl
+from sonoglot_filename import mapping
+
+
+@hookimpl
+def sonoglot_metadata_mappers() -> list[Mapper]:
+    return [
+        Mapper(
+            name="filename",
+            description="Takes a missing Timestamp from an unambiguous file name",
+            apply=mapping.apply,
+            stage=Stage.FILE_NAME,
+            options=mapping.Options,
+        )
+    ]

@@ -1,0 +1,115 @@
+"""A WAV file -> a Recording. Every chunk becomes a native block, in the file's order."""
+
+from sonoglot import Metadata, NativeBlock, Recording, SonoglotError, Waveform
+from sonoglot.plugin import Context, FileSpan, Source
+from sonoglot_guano_wav import fmt, riff
+from sonoglot_guano_wav.riff import Chunk, Layout
+
+FORMAT = "wav"
+TRAILING = "trailing bytes"
+OLD_GUANO = "earlier guan"
+
+SMALL_CHUNK = 256 << 10  # such a chunk is held in memory, so an update may move it
+_ALL_SMALL_CHUNKS = 16 << 20
+_GUANO_BYTES = 32 << 20
+_STRUCTURAL = (b"data", b"fact", b"guan")
+_PADDING = (b"JUNK", b"junk", b"PAD ", b"FLLR")
+
+
+def recognise(source: Source) -> bool:
+    head = source.head
+    return (head[:4] in (*riff.MAGICS, b"RIFX") and head[8:12] == b"WAVE") or head[:4] == b"WAac"
+
+
+def body_of(chunk: Chunk, source: Source) -> bytes:
+    return chunk.head if len(chunk.head) == chunk.size else source.read(chunk.offset, chunk.size)
+
+
+def live_chunks(layout: Layout) -> list[Chunk]:
+    """Leave out `ds64`, and what an update that was stopped had yet to retire."""
+    chunks = (
+        [chunk for chunk in layout.chunks if chunk.id != b"ds64"] if layout.rf64 else layout.chunks
+    )
+    if not layout.scaffolded:
+        return chunks
+    last = {chunk.id: chunk for chunk in chunks}
+    return [
+        chunk for chunk in chunks if chunk.id not in (b"guan", b"wamd") or chunk is last[chunk.id]
+    ]
+
+
+def blocks_of(layout: Layout, source: Source) -> list[tuple[Chunk, NativeBlock]]:
+    chunks, blocks, held = live_chunks(layout), [], 0
+    guano = next((chunk for chunk in reversed(chunks) if chunk.id == b"guan"), None)
+    for chunk in chunks:
+        content: bytes | FileSpan
+        if chunk is guano and chunk.size > _GUANO_BYTES:
+            raise SonoglotError(f"its GUANO block is past the limit of {_GUANO_BYTES:,} bytes.")
+        small = chunk.size <= SMALL_CHUNK and held < _ALL_SMALL_CHUNKS and chunk.id != b"data"
+        if small or chunk is guano:
+            content, held = body_of(chunk, source), held + chunk.size
+        else:
+            content = FileSpan(source.path, chunk.offset, chunk.size, chunk.head)
+        if chunk.id == b"guan" and chunk is not guano:
+            blocks.append((chunk, NativeBlock(FORMAT, OLD_GUANO, content)))
+            continue
+        structural = chunk.id in _STRUCTURAL or _says_nothing(chunk, content)
+        blocks.append(
+            (chunk, NativeBlock(FORMAT, chunk.id.decode(), content, structural=structural))
+        )
+    return blocks
+
+
+def _says_nothing(chunk: Chunk, content: bytes | FileSpan) -> bool:
+    if chunk.id == b"fmt ":
+        return chunk.size <= fmt.EXTENSIBLE_SIZE  # SonoBat keeps a note in a longer one
+    return chunk.id in _PADDING and isinstance(content, bytes) and not content.strip(b"\0 ")
+
+
+def _refuse_relatives(source: Source) -> None:
+    if source.head[:4] == b"WAac":
+        raise SonoglotError(
+            "it is a WAC file, Wildlife Acoustics' compressed format, which sonoglot cannot read. "
+            "Expand it to WAV with Kaleidoscope first."
+        )
+    if source.head[:4] == b"RIFX":
+        raise SonoglotError("it is a big-endian RIFX file. Save it as an ordinary WAV first.")
+
+
+def _waveform(blocks: dict[str, NativeBlock]) -> Waveform:
+    for needed in ("fmt ", "data"):
+        if needed not in blocks:
+            raise SonoglotError(
+                f"it has no {needed.strip()} chunk, so its sound cannot be found. "
+                "Copy it from the card again if you can."
+            )
+    layout, stored = fmt.decode(blocks["fmt "].read(fmt.EXTENSIBLE_SIZE)), blocks["data"].content
+    assert isinstance(stored, FileSpan)
+    frames = None
+    if layout.sample_type not in fmt.LAYOUTS:
+        counted = int.from_bytes(blocks["fact"].read(4), "little") if "fact" in blocks else 0
+        frames = counted or layout.codec_frames(stored.size)
+    return Waveform.from_file(
+        stored, layout.rate, layout.channels, layout.sample_type, frames=frames
+    )
+
+
+def read(source: Source, context: Context[None]) -> Recording:
+    _refuse_relatives(source)
+    layout = Layout(source)
+    blocks = [block for _, block in blocks_of(layout, source)]
+    first = {block.id: block for block in reversed(blocks)}
+    signal = _waveform(first)
+    for code, message in layout.faults:
+        context.warn(code, message)
+    if OLD_GUANO in first:
+        context.warn("guano-twice", "it has several GUANO blocks. The last counts; all are kept.")
+    if rest := layout.trailing:
+        span = FileSpan(source.path, rest.start, len(rest))
+        content = source.read(rest.start, len(rest)) if len(rest) <= SMALL_CHUNK else span
+        blank = isinstance(content, bytes) and not content.strip(b"\0")
+        blocks.append(NativeBlock(FORMAT, TRAILING, content, structural=blank))
+    metadata = Metadata.from_guano(first["guan"].read()) if "guan" in first else Metadata()
+    if "Sonoglot|Channels" in metadata and len(metadata["Sonoglot|Channels"]) == signal.channels:
+        signal = signal.with_names(metadata["Sonoglot|Channels"])
+    return Recording(metadata=metadata, signal=signal, blocks=tuple(blocks))

@@ -1,0 +1,203 @@
+"""The chunks of a RIFF or RF64 file, as real detectors write them. Knows nothing of GUANO."""
+
+import re
+import struct
+from typing import NamedTuple
+
+from sonoglot import SonoglotError
+from sonoglot.plugin import Source
+
+FILE_HEADER = struct.Struct("<4sI4s")  # RIFF or RF64, size of the rest, WAVE
+CHUNK_HEADER = struct.Struct("<4sI")  # id, size
+DS64 = struct.Struct("<QQQI")  # RIFF size, data size, frames, entries in a table of other sizes
+IN_DS64 = 0xFFFFFFFF
+MAGICS = (b"RIFF", b"RF64", b"BW64")
+
+MAX_CHUNKS = 10_000
+# An update in place works behind JUNK chunks that end with this mark.
+SCAFFOLD_MARK = b"sonoglot:scaffold\0"
+
+_IS_ID = re.compile(rb"[A-Za-z0-9_][ -~]{3}").match
+_TAGS = (b"ID3", b"TAG", b"APETAGEX")
+_WINDOW = 8192
+_STRAY_BYTES = 4096  # more than this straight after the sound is taken for more sound
+_OVERRUN = 8
+_SEARCH_BYTES = 1 << 20
+
+
+class Chunk(NamedTuple):
+    """`offset` is that of the body. `head` is as much of the body as was at hand."""
+
+    id: bytes
+    offset: int
+    size: int
+    head: bytes
+
+    @property
+    def end(self) -> int:
+        return self.offset + self.size
+
+
+class Layout:
+    """A file's chunks, less any scaffolding. `faults` are codes with their messages.
+
+    `trailing` is what follows the last chunk and is no chunk. `damage` says why the file cannot
+    be updated in place.
+    """
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._window_at, self._window = 0, source.head
+        self.chunks: list[Chunk] = []
+        self.faults: list[tuple[str, str]] = []
+        self.damage: str | None = None
+        self.trailing = range(0)
+        self.scaffolded = False
+        magic, self.riff_size, _ = FILE_HEADER.unpack_from(source.head)
+        self.rf64 = magic != b"RIFF"
+        self._data_size: int | None = None
+        self._walk()
+        if self.riff_size + 8 != source.size and not (self.scaffolded or self.faults):
+            if not (self.trailing and self.riff_size + 8 == self.trailing.start):
+                message = f"its header gives {self.riff_size + 8:,} bytes; it has {source.size:,}."
+                self.faults.append(("riff-size", message))
+
+    def _at(self, offset: int, size: int) -> bytes:
+        start = offset - self._window_at
+        if start < 0 or start + size > len(self._window):
+            if start < 0 or self._window_at + len(self._window) < self._source.size:
+                self._window_at, start = offset, 0
+                self._window = self._source.read(offset, max(size, _WINDOW))
+        return self._window[start : start + size]
+
+    def _starts_chunk(self, offset: int) -> bool:
+        """Tell whether a whole chunk lies here, or the sound, which may be cut short."""
+        header = self._at(offset, 8)
+        if len(header) < 8 or not _IS_ID(header):
+            return False
+        id, size = CHUNK_HEADER.unpack(header)
+        return id == b"data" or offset + 8 + size <= self._source.size
+
+    def _walk(self) -> None:
+        position, end, has_data = FILE_HEADER.size, self._source.size, False
+        for _ in range(MAX_CHUNKS):
+            if position >= end:
+                return
+            if not self._starts_chunk(position):
+                self._leftover(position)
+                return
+            id, size = CHUNK_HEADER.unpack(self._at(position, 8))
+            body = position + 8
+            start = body - self._window_at
+            head = self._window[start : start + size]
+            following = None
+            if id == b"data" and not has_data:
+                has_data = True
+                size, following = self._measure_sound(body, size)
+                head = self._source.head[body : body + size]
+            elif body + size > end:
+                self._leftover(position)
+                return
+            elif id == b"ds64" and self.rf64 and size >= DS64.size:
+                self.riff_size, self._data_size, _, _ = DS64.unpack(self._at(body, DS64.size))
+            if id == b"JUNK" and self._is_scaffold(body, size):
+                self.scaffolded = True
+            else:
+                self.chunks.append(Chunk(id, body, size, head))
+            position = following or self._after(id, body + size, size % 2)
+        raise SonoglotError(f"it has more than {MAX_CHUNKS:,} chunks, which no recorder writes.")
+
+    def _is_scaffold(self, body: int, size: int) -> bool:
+        mark = len(SCAFFOLD_MARK)
+        return size >= mark and self._at(body + size - mark, mark) == SCAFFOLD_MARK
+
+    def _after(self, id: bytes, end: int, odd: int) -> int:
+        """An odd chunk should be followed by a pad byte, but often is not."""
+        if odd and end < self._source.size:
+            if self._starts_chunk(end + 1) or not self._starts_chunk(end):
+                return end + 1
+            message = f"its {id.decode().strip()} chunk lacks a pad byte, which hides what follows."
+            self.faults.append(("riff-padding", message))
+        return end
+
+    def _measure_sound(self, body: int, declared: int) -> tuple[int, int | None]:
+        """Return the true size of `data`, and where the next chunk starts if that is unusual."""
+        if declared == IN_DS64 and self._data_size is not None:
+            declared = self._data_size
+        file_size, end = self._source.size, body + declared
+        present = file_size - body
+        if declared > present:
+            self._damaged(
+                f"the data chunk should hold {declared:,} bytes but the file ends after "
+                f"{present:,}. It was read up to there; copy it from the card again if you can."
+            )
+            return present, None
+        odd = declared % 2
+        if end + odd >= file_size or self._starts_chunk(end + odd) or self._starts_chunk(end):
+            return declared, None
+        for overrun in range(1, min(_OVERRUN, declared) + 1):
+            if self._ends_the_file(end - overrun):
+                message = f"its data chunk runs {overrun} byte(s) into the next, which is whole."
+                self.faults.append(("riff-overlap", message))
+                return declared, end - overrun
+        stray, sample = self._before_scaffold(end) - end, self._at(end + odd, _WINDOW)
+        inside = bool(declared) and self.riff_size + 8 >= end + stray
+        if declared and (
+            stray <= odd
+            or not sample[: stray - odd].strip(b"\0")
+            or sample.startswith((*_TAGS, b"JUNK"))
+            or (stray <= _STRAY_BYTES and (not inside or self._is_cut_chunk(sample)))
+        ):
+            return declared, None
+        message = (
+            f"its data chunk gives {declared:,} bytes, but the sound goes on for {stray:,} more."
+        )
+        if inside and stray <= _STRAY_BYTES:
+            self.faults.append(("data-size", f"{message} They are kept as sound."))
+        else:
+            self._damaged(f"{message} The recorder may have lost power; all of it was recovered.")
+        return declared + stray, None
+
+    @staticmethod
+    def _is_cut_chunk(sample: bytes) -> bool:
+        return sample[:4].strip().isalnum() and sample[7:8] in (b"", b"\0")
+
+    def _ends_the_file(self, offset: int) -> bool:
+        if not (self._starts_chunk(offset) and self._at(offset, 4).isalpha()):
+            return False
+        end = offset + 8 + CHUNK_HEADER.unpack(self._at(offset, 8))[1]
+        return any(e == self._source.size or self._starts_chunk(e) for e in (end, end + 1))
+
+    def _before_scaffold(self, offset: int) -> int:
+        """Return where the file ended before an update that was stopped added to it."""
+        size = self._source.size
+        if self._at(max(size - len(SCAFFOLD_MARK), 0), len(SCAFFOLD_MARK)) != SCAFFOLD_MARK:
+            return size
+        tail = self._source.read(offset, _SEARCH_BYTES)
+        found = re.search(rb"JUNK....(?:" + SCAFFOLD_MARK[:-1] + rb")(.)", tail, re.DOTALL)
+        if not found:
+            return size
+        self.scaffolded = True
+        return offset + found.start() - (found[1] == b"\1")  # 1 stands for a pad byte before it
+
+    def _leftover(self, position: int) -> None:
+        header = self._at(position, 8)
+        if b"JUNK".startswith(header[:4]) and position >= self.riff_size + 8:
+            self.scaffolded = True  # an append that was cut short
+            return
+        self.trailing = range(position, self._before_scaffold(position))
+        if self._is_cut_chunk(header) and not header.startswith(_TAGS):
+            self._damaged(f"the file ends inside its {header[:4].decode().strip()} chunk.")
+        elif self.trailing:
+            message = (
+                f"{len(self.trailing):,} bytes after its last chunk are no chunk. They are kept."
+            )
+            self.faults.append(("riff-trailing", message))
+
+    def _damaged(self, message: str) -> None:
+        self.damage = message
+        self.faults.append(("riff-damaged", message))
+
+
+def chunk_bytes(id: bytes, body: bytes) -> bytes:
+    return CHUNK_HEADER.pack(id, len(body)) + body + b"\0" * (len(body) % 2)

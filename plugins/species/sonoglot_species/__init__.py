@@ -1,0 +1,39 @@
+"""Labels of any format <-> Species Manual ID and Species Auto ID."""
+
+from sonoglot.plugin import Field, Mapper, Namespace, Stage, hookimpl
+from sonoglot_species import ids, renaming, whole_file
+
+
+@hookimpl
+def sonoglot_metadata_mappers() -> list[Mapper]:
+    return [
+        Mapper(
+            name="species-map",
+            description="Renames labels by a table of names",
+            apply=renaming.apply,
+            stage=Stage.LABELS,
+            options=renaming.Options,
+        ),
+        Mapper(
+            name="species-ids",
+            description="Puts the labels' species in Species Manual ID and Species Auto ID",
+            apply=ids.apply,
+            stage=Stage.SUMMARY,
+            options=ids.Options,
+        ),
+        Mapper(
+            name="species-boxes",
+            description="Gives a label format one whole-file box for species IDs that have none",
+            apply=whole_file.apply,
+            stage=Stage.OUTPUT,
+        ),
+    ]
+
+
+@hookimpl
+def sonoglot_namespaces() -> list[Namespace]:
+    fields = [
+        Field("Manual From Labels", "list", meaning="The Manual IDs that the labels put there"),
+        Field("Auto From Labels", "list", meaning="The Auto IDs that the labels put there"),
+    ]
+    return [Namespace(name="Sonoglot", description="Where species IDs came from", fields=fields)]

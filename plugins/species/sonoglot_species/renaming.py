@@ -1,0 +1,75 @@
+"""`-O species_map=names.csv`: two columns, the label and its new name."""
+
+import functools
+from pathlib import Path
+
+import attrs
+
+from sonoglot import Label, Recording, SonoglotError
+from sonoglot.plugin import Context, Table, option
+from sonoglot_species.ids import names_a_species
+
+_HEADINGS = ("from", "label", "old", "old name", "name", "species", "source", "common name")
+
+
+@attrs.frozen
+class Options:
+    species_map: Path | None = option(None, "CSV of two columns: a label, and its new name")
+
+    def __attrs_post_init__(self) -> None:
+        if self.species_map:
+            try:
+                names_in(self.species_map)
+            except (SonoglotError, OSError) as error:
+                raise ValueError(f"the species map {self.species_map}: {error}") from None
+
+
+def _key(name: str) -> str:
+    return " ".join(name.replace("\u2019", "'").casefold().split())
+
+
+def names_in(path: Path) -> dict[str, str]:
+    status = path.stat()
+    return _load(path.absolute(), status.st_mtime_ns, status.st_size)
+
+
+@functools.lru_cache(maxsize=4)
+def _load(path: Path, *_version: int) -> dict[str, str]:
+    table = Table.load(path, ())
+    rows = [(1, table.columns)] if _key(table.columns[0]) not in _HEADINGS else []
+    names: dict[str, str] = {}
+    for line, cells in [*rows, *((row.line, row.cells) for row in table)]:
+        if len(cells) < 2 or not (cells[0] and cells[1]):
+            raise SonoglotError(f"line {line} needs a label and a new name.")
+        if names.setdefault(_key(cells[0]), cells[1]) != cells[1]:
+            raise SonoglotError(f"line {line} gives {cells[0]!r} a second new name.")
+    return names
+
+
+def apply(recording: Recording, context: Context[Options]) -> Recording:
+    path = context.options.species_map
+    if path is None or not recording.annotations:
+        return recording
+    names, unknown = names_in(path), {}
+    renamed_already = set(names.values())
+
+    def renamed(label: Label) -> Label:
+        if new := names.get(_key(label.species)):
+            return attrs.evolve(label, species=new)
+        if names_a_species(label) and label.species not in renamed_already:
+            unknown[label.species] = None
+        return label
+
+    # Embedded boxes were renamed when they came in; a chain of names must not move them on.
+    original = context.original
+    settled = {id(box) for box in original.annotations} if original and original.signal else set()
+    boxes = tuple(
+        box
+        if id(box) in settled and all(one.species in renamed_already for one in box.labels)
+        else attrs.evolve(box, labels=tuple(map(renamed, box.labels)))
+        for box in recording.annotations
+    )
+    if unknown:
+        listed = ", ".join(map(repr, unknown))
+        context.warn("species-unmapped", f"{path.name} does not know {listed}: kept as labelled.")
+    return attrs.evolve(recording, annotations=boxes)

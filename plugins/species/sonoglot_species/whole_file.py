@@ -1,0 +1,28 @@
+"""Species IDs -> labels, for a format that holds boxes but no fields."""
+
+import attrs
+
+from sonoglot import Annotation, Label, Recording
+from sonoglot.plugin import Context
+from sonoglot_species.ids import AUTO, FROM_LABELS, MANUAL, list_item
+
+DETECTOR = "GUANO"
+
+
+def apply(recording: Recording, context: Context[None]) -> Recording:
+    writer, metadata = context.writer, recording.metadata
+    if writer is None or "annotations" not in writer.holds or "metadata" in writer.holds:
+        return recording
+    manual, auto = metadata.get(MANUAL, ()), metadata.get(AUTO, ())
+    if not (manual or auto):
+        return recording
+    # An excerpt without boxes must not be labelled with what was heard elsewhere in the file.
+    labelled = any(map(metadata.text, FROM_LABELS.values()))
+    if recording.signal and not recording.annotations and not labelled:
+        labels = [Label(n, 100, "human", detector=DETECTOR if n in auto else None) for n in manual]
+        labels += [Label(n, None, "machine", detector=DETECTOR) for n in auto if n not in manual]
+        box = Annotation(0.0, recording.signal.duration, labels=tuple(labels))
+        recording = attrs.evolve(recording, annotations=(box,))
+    boxed = {list_item(label.species) for box in recording.annotations for label in box.labels}
+    carried = [key for key in (MANUAL, AUTO) if boxed.issuperset(metadata.get(key, ()))]
+    return recording.with_fields(dict.fromkeys([*carried, *FROM_LABELS.values()]))
