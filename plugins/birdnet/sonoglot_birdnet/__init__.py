@@ -1,0 +1,32 @@
+"""BirdNET's results, in its Raven and CSV forms."""
+
+from sonoglot.plugin import Reader, hookimpl
+from sonoglot_birdnet import reader
+
+
+@hookimpl
+def sonoglot_readers() -> list[Reader]:
+    return [
+        Reader(
+            name="birdnet",
+            description="BirdNET results, as a selection table or CSV",
+            suffixes=(".txt", ".csv"),
+            recognise=reader.recognise,
+            read=reader.read,
+            sidecars=(
+                "{stem}.BirdNET.selection.table.txt",
+                "{stem}.BirdNET.results.csv",
+                "{name}.BirdNET.selection.table.txt",
+                "{name}.BirdNET.results.csv",
+                "BirdNET_SelectionTable.txt",
+                "BirdNET_CombinedTable.csv",
+                # Saved again from Raven, it is still BirdNET's.
+                "{stem}.Table.*.selections.txt",
+                "{name}.Table.*.selections.txt",
+                "{stem}.selections.txt",
+                "{stem}.txt",
+            ),
+            played_time=True,
+            options=reader.Options,
+        )
+    ]

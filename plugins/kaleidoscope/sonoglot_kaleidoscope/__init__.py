@@ -1,0 +1,19 @@
+"""Kaleidoscope's id.csv."""
+
+from sonoglot.plugin import Reader, hookimpl
+from sonoglot_kaleidoscope import reader
+
+
+@hookimpl
+def sonoglot_readers() -> list[Reader]:
+    return [
+        Reader(
+            name="kaleidoscope",
+            description="Kaleidoscope's id.csv, with AUTO ID and MANUAL ID",
+            suffixes=(".csv",),
+            recognise=reader.recognise,
+            read=reader.read,
+            sidecars=(reader.USUAL_NAME,),
+            options=reader.Options,
+        )
+    ]

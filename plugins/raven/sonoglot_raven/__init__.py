@@ -1,0 +1,52 @@
+"""Raven selection tables."""
+
+from sonoglot.plugin import Reader, Writer, hookimpl
+from sonoglot_raven import reader, writer
+
+DESCRIPTION = "Raven selection table"
+
+
+@hookimpl
+def sonoglot_readers() -> list[Reader]:
+    return [
+        Reader(
+            name="raven",
+            description=DESCRIPTION,
+            suffixes=(".txt",),
+            recognise=reader.recognise,
+            read=reader.read,
+            sidecars=(
+                "{stem}.Table.1.selections.txt",
+                "{stem}.Table.*.selections.txt",
+                "{name}.Table.*.selections.txt",
+                "{stem}.selections.txt",
+                "{stem}.txt",
+            ),
+            played_time=True,
+            options=reader.Options,
+        )
+    ]
+
+
+@hookimpl
+def sonoglot_writers() -> list[Writer]:
+    return [
+        Writer(
+            name="raven",
+            description=DESCRIPTION,
+            suffixes=(".txt",),
+            write=writer.write,
+            holds={
+                "annotations",
+                "frequencies",
+                "certainty",
+                "source",
+                "detector",
+                "call_type",
+                "extra",
+                "file",
+            },
+            file_name="{stem}.selections.txt",
+            played_time=True,
+        )
+    ]
