@@ -41,7 +41,8 @@ def _with_plugin_problems(report: Report) -> Report:
 def _report_of(source: Path, outcomes: Iterable[Outcome]) -> Report:
     """One file's failure is raised. In a folder it is a notice, and the other files are done."""
     if not source.is_dir():
-        return _checked(list(outcomes)[0])
+        [outcome] = outcomes
+        return _checked(outcome)
     total = _with_plugin_problems(Report())
     for outcome in outcomes:
         path = outcome.item.path

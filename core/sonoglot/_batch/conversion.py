@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -72,7 +72,7 @@ class Conversion:
             raise UsageError("a new format, name, cut, location or telemetry file needs -o.")
         return Walk(self.paths, attach=not self.raw, avoid=self.destination)
 
-    def run(self, items: Sequence[Item], pool: Pool) -> Iterator[Outcome]:
+    def run(self, items: Sequence[Item], pool: Pool) -> Generator[Outcome, None, None]:
         if self.destination is None:
             job = InPlaceJob(
                 given=self.given,
@@ -114,7 +114,7 @@ class Conversion:
                 raw=self.raw,
                 destination=destination,
                 explicit=to is not None,
-                holding=staging and staging.folder,
+                holding=staging.folder if staging else None,
                 to=to or self.to,
                 template=self.template,
                 strict=self.strict,

@@ -60,7 +60,9 @@ class ConvertJob(Job):
         holding = self.holding
         # Under a template, who gets a name is decided later, in order.
         overwrite = self.overwrite or self.template is not None
-        outputs = Outputs(holding and (lambda: holding), overwrite, self.skip_existing, progress)
+        outputs = Outputs(
+            (lambda: holding) if holding else None, overwrite, self.skip_existing, progress
+        )
         try:
             self._convert(source, outcome, run, outputs)
             if self.strict:
@@ -98,7 +100,7 @@ class ConvertJob(Job):
         if writer and not (own_format and self.raw and not self.given):
             writing.write_all(recording, writer, run, target_for, outputs.progress)
             self._note_unused_options(run)
-        elif recording.signal and self.given or self.options.of(Privacy) != Privacy():
+        elif (recording.signal and self.given) or self.options.of(Privacy) != Privacy():
             raise SonoglotError(f"{recording.format} can only be read. Choose a format with --to.")
         elif target := target_for(run.original or recording, 0):
             run.report.chain[1:] = ["copy"]

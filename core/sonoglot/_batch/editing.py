@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -16,12 +16,11 @@ from sonoglot._batch.pool import Pool
 from sonoglot._batch.walk import Item
 from sonoglot._chain import reading
 from sonoglot._errors import SonoglotError, UsageError
-from sonoglot._model.fields import ANNOTATIONS_KEY, STANDARD_FIELDS, VERSION_KEY, field_for
+from sonoglot._model.fields import ANNOTATIONS_KEY, STANDARD_FIELDS, VERSION_KEY
 from sonoglot._model.metadata import Metadata, check_key, differences, to_text
 from sonoglot._model.recording import Recording, replace
 from sonoglot._plugins.context import Run
 from sonoglot._report import Report
-from sonoglot._tables.sheet import Sheet
 
 _REFERENCE = re.compile(r"\$(\$)(?=\{)|\$\{([^}]*)\}")
 
@@ -32,7 +31,6 @@ class Edit:
 
     values: Mapping[str, Any] = attrs.Factory(dict)
     expand: bool = False
-    sheet: Sheet | None = None
     shift: timedelta | None = None
     zone: str | None = None
 
@@ -41,9 +39,7 @@ class Edit:
 
     @property
     def depends_on_file(self) -> bool:
-        return bool(self.sheet or self.shift or self.zone) or any(
-            map(self._has_reference, self.values.values())
-        )
+        return bool(self.shift or self.zone) or any(map(self._has_reference, self.values.values()))
 
     def check(self) -> None:
         for key, value in self.values.items():
@@ -79,15 +75,20 @@ class EditJob(InPlaceJob):
     edit: Edit
 
     def changed(self, recording: Recording, item: Item, run: Run) -> Recording | None:
-        edit, first_block = self.edit, VERSION_KEY not in recording.metadata
+        edit, writer = self.edit, run.writer
+        first_block = (
+            VERSION_KEY not in recording.metadata and writer and "metadata" in writer.holds
+        )
         known = recording
-        if first_block or edit.depends_on_file:
+        if first_block or edit.depends_on_file or item.row:
             # What the mappers have to say matters only if their fields are about to be written.
             known = reading.described(recording, run if first_block else _quiet(run))
         values = {}
-        if edit.sheet:
+        if item.row:
+            from sonoglot._tables.cells import changes_for
+
             shown = reading.enriched(recording, item.sidecars or {}, _quiet(run))
-            values = edit.sheet.changes_for(item, shown.metadata, recording.metadata, run.report)
+            values = changes_for(item.row, (shown.metadata, recording.metadata), run.report)
         values |= edit.values_for(known.metadata)
         if edit.shift or edit.zone:
             timestamp = known.metadata.updated(values).get_as("Timestamp", datetime)
@@ -101,11 +102,12 @@ class EditJob(InPlaceJob):
         unboxed = ANNOTATIONS_KEY in values and (start.annotations or start.annotation_meta)
         if unboxed:
             edited = replace(edited, annotations=(), annotation_meta={})
-        elif all(edited.metadata.text(k) == recording.metadata.text(k) for k in values) and all(
-            (key in edited.metadata) == (key in recording.metadata) for key in values
+        elif not values or (
+            first_block
+            and values.keys().isdisjoint(differences(recording.metadata, edited.metadata))
+            and not differences(start.metadata, edited.metadata)
         ):
-            if first_block or not values:
-                return None
+            return None
         self._check_held(differences(start.metadata, edited.metadata), run)
         return edited
 
@@ -142,17 +144,16 @@ def _without_hard_links(items: Sequence[Item]) -> list[Item]:
 
 def run_edit(
     edit: Edit, items: Sequence[Item], pool: Pool, given: dict[str, Any], *, dry_run: bool
-) -> Iterator[Outcome]:
+) -> Generator[Outcome, None, None]:
     """Edit the files, once a rehearsal has shown that every value is good."""
     edit.check()
     job = EditJob(edit=edit, given=given, journal_run=None, on_cluster=bool(pool.scheduler))
-    if edit.depends_on_file:
+    if edit.depends_on_file or any(item.row for item in items):
         items = _without_hard_links(items)
-        problems, used = [], set()
+        problems = []
         for outcome in pool.run(job, items):
             if isinstance(outcome.error, UsageError):
                 problems.append(f"{outcome.item.path}: {outcome.error}")
-            used.update(n.field for n in outcome.report.notices if n.code == "table-row")
         if problems:
             more = f"\n... and {len(problems) - 20:,} more." if len(problems) > 20 else ""
             raise UsageError("no file was changed.\n" + "\n".join(problems[:20]) + more)

@@ -3,10 +3,13 @@
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from sonoglot._chain.labels import Sidecars
 from sonoglot._chain.sidecars import Folder, folder_of, is_litter
+
+if TYPE_CHECKING:
+    from sonoglot._tables.cells import SheetRow
 
 
 class Item(NamedTuple):
@@ -16,6 +19,7 @@ class Item(NamedTuple):
     relative: str
     named: bool
     sidecars: Sidecars | None
+    row: "SheetRow | None" = None
 
 
 class Walk:

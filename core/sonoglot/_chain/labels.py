@@ -78,7 +78,7 @@ def _load(path: Path, readers: Sequence[str] | None, run: Run) -> LabelFile | No
                 reader = opening.first_to_recognise(source, candidates, run)
             if reader and reader.signal:
                 raise SonoglotError("it is a recording, not a label file.")
-            return reader and LabelFile(reader, opening.read_with(reader, source, own_run))
+            return LabelFile(reader, opening.read_with(reader, source, own_run)) if reader else None
     except (SonoglotError, OSError) as error:
         cause = from_os_error(error, path) if isinstance(error, OSError) else error
         advice = "" if readers is None else " --raw leaves sidecars out."
@@ -115,7 +115,7 @@ def read_sidecars(recording: Path, sidecars: Sidecars, run: Run) -> list[Attache
     for path, claimants in wanted:
         own = claimants is not None and recording.stem.casefold() in path.name.casefold()
         loaded = (_load if own else _load_shared)(path, claimants, run)
-        boxes = loaded and loaded.boxes_of(recording, own=own)
+        boxes = loaded.boxes_of(recording, own=own) if loaded else None
         if loaded and boxes is not None:
             found.append(Attached(loaded.reader, loaded.content, boxes, path))
             run.report.chain.append(f"sidecar {loaded.reader.name}")

@@ -82,7 +82,7 @@ def fitted(recording: Recording, writer: Writer, report: Report, *, in_place: bo
     signal, holds = recording.signal, writer.holds
     if signal and not writer.signals:
         kind = "audio" if isinstance(signal, Waveform) else "zero crossings"
-        lose("signal", f"the {kind}, which stay(s) in the source")
+        lose("signal", f"the {kind}; keep the source")
     if recording.telemetry and "telemetry" not in holds and not in_place:
         lose("telemetry", "the telemetry and events; -O telemetry=FILE saves them")
     foreign = [

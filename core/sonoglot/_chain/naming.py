@@ -81,6 +81,6 @@ def from_template(template: str, recording: Recording, relative: Path) -> Path:
         literal + ("" if key is None else _value(recording, relative, key, spec or ""))
         for literal, key, spec, _ in string.Formatter().parse(template)
     )
-    path = Path(*(_component(part) for part in re.split(r"[/\\]", text) if part) or ["_"])
+    path = Path(*(_component(part) for part in re.split(r"[/\\]", text) if part))
     has_suffix = path.suffix.lower() == relative.suffix.lower()
     return path if has_suffix else path.parent / ((path.name or MISSING) + relative.suffix)

@@ -58,7 +58,7 @@ class Folder:
         plugins = registry()
         self.sidecars: dict[str, dict[str, list[str]]] = {}
         self.owners: dict[str, list[str]] = {}
-        recordings, others = [], []
+        recordings, others = list[str](), list[str]()
         for name in names:
             if not is_litter(name):
                 (recordings if _is_recording(plugins, suffix_of(name)) else others).append(name)

@@ -76,7 +76,7 @@ def write_all(
     progress: Callable[[int], None] | None = None,
 ) -> None:
     """Stage every output. `target_for` takes a part and its number; None skips that part."""
-    transforms = route(recording.signal and type(recording.signal), writer)
+    transforms = route(type(recording.signal), writer)
     if transforms is None:
         cause = "no installed plugin converts its signal" if recording.signal else "it has no sound"
         raise SonoglotError(f"it cannot become {writer.name}: {cause}.")

@@ -1,4 +1,4 @@
-"""Annotations as the one-line JSON of `Sonoglot|Annotations`. docs/stored-formats.md has the layout."""
+"""Annotations as the one-line JSON of `Sonoglot|Annotations`; see docs/stored-formats.md."""
 
 import json
 import math

@@ -44,7 +44,7 @@ def decode(block: bytes) -> tuple[list[str], dict[str, str], list[str]]:
 
 def encode(texts: Mapping[str, str], lines_read: list[str], texts_read: Mapping[str, str]) -> bytes:
     """Return a block of even length in which each untouched line is as it was read."""
-    lines, version, written = [], [], set()
+    lines, version, written = list[str](), list[str](), set[str]()
     for line in lines_read:
         key, colon, _ = line.partition(":")
         key = key.strip(WHITESPACE)

@@ -23,5 +23,5 @@ def decode(data: bytes, sample_type: str) -> NDArray[Any]:
     if sample_type == "int24":
         words = np.zeros((len(data) // 3, 4), np.uint8)
         words[:, 1:] = np.frombuffer(data, np.uint8).reshape(-1, 3)
-        return words.view("<i4").ravel() >> 8
+        return np.asarray(words.view("<i4").ravel() >> 8)
     return np.frombuffer(data, np.dtype(sample_type).newbyteorder("<"))

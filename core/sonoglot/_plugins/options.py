@@ -68,7 +68,7 @@ def _converter() -> "cattrs.Converter":
     converter.register_structure_hook(int, _whole)
     converter.register_structure_hook(bool, _boolean)
     converter.register_structure_hook_func(
-        lambda t: typing.get_origin(t) is typing.Literal, _choice
+        lambda t: typing.get_origin(t) in (typing.Literal,), _choice
     )
     converter.register_structure_hook_func(lambda t: t == tuple[str, ...], _names)
     return converter

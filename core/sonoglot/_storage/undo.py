@@ -65,7 +65,8 @@ def restore(page: Page) -> list[Result]:
         updating.make([update for _, update in pending])
         for entry, update in pending:
             try_again |= update.error is not None
-            results.append((entry.path, update.error and str(from_os_error(update.error))))
+            problem = str(from_os_error(update.error)) if update.error else None
+            results.append((entry.path, problem))
             if not update.error:
                 with contextlib.suppress(OSError):
                     os.utime(entry.path, ns=(entry.mtime_ns, entry.mtime_ns))

@@ -37,7 +37,7 @@ def apply(recording: Recording, context: Context[Options]) -> Recording:
     name, metadata = recording.path.name, recording.metadata
     times = times_in(name, context.options.name_format)
     if metadata.text("Timestamp"):
-        known = times and metadata.get_as("Timestamp", datetime)
+        known = metadata.get_as("Timestamp", datetime) if times else None
         # A part or a renamed copy keeps in its name a time that is not its own.
         if (
             known

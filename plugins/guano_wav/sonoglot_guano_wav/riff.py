@@ -76,7 +76,7 @@ class Layout:
         if len(header) < 8 or not _IS_ID(header):
             return False
         id, size = CHUNK_HEADER.unpack(header)
-        return id == b"data" or offset + 8 + size <= self._source.size
+        return bool(id == b"data" or offset + 8 + size <= self._source.size)
 
     def _walk(self) -> None:
         position, end, has_data = FILE_HEADER.size, self._source.size, False

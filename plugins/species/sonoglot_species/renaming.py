@@ -50,7 +50,7 @@ def apply(recording: Recording, context: Context[Options]) -> Recording:
     path = context.options.species_map
     if path is None or not recording.annotations:
         return recording
-    names, unknown = names_in(path), {}
+    names, unknown = names_in(path), dict[str, None]()
     renamed_already = set(names.values())
 
     def renamed(label: Label) -> Label:

@@ -1,0 +1,68 @@
+"""The job of `info`: a recording as plain values."""
+
+from typing import Any
+
+import attrs
+
+from sonoglot._batch.jobs import Job, Outcome, Progress
+from sonoglot._input.source import Source
+from sonoglot._model.annotations import Annotation, Label
+from sonoglot._model.metadata import texts_of
+from sonoglot._model.recording import Signal
+from sonoglot._model.waveform import Waveform
+from sonoglot._plugins.context import Run
+
+
+def _signal(signal: Signal | None) -> dict[str, Any] | None:
+    if signal is None:
+        return None
+    if isinstance(signal, Waveform):
+        names = ("sample_rate", "channels", "frames", "duration", "sample_type", "time_expansion")
+        named = {"channel_names": signal.channel_names} if signal.channel_names else {}
+        return {"kind": "waveform", **{name: getattr(signal, name) for name in names}, **named}
+    return {
+        "kind": "zero_crossings",
+        "division_ratio": signal.division_ratio,
+        "intervals": signal.count,
+        "duration": signal.duration,
+    }
+
+
+def _values(item: object, always: tuple[str, ...], if_set: tuple[str, ...]) -> dict[str, Any]:
+    return {
+        name: getattr(item, name)
+        for name in always + if_set
+        if name in always or getattr(item, name)
+    }
+
+
+def _label(label: Label) -> dict[str, Any]:
+    rest = ("detector", "call_type", "withdrawn", "extra")
+    return _values(label, ("species", "certainty", "source"), rest)
+
+
+def _box(box: Annotation) -> dict[str, Any]:
+    place = _values(box, ("start", "end", "low_hz", "high_hz"), ("file", "extra"))
+    return {**place, "labels": [*map(_label, box.labels)]}
+
+
+@attrs.frozen(kw_only=True, slots=False)
+class InfoJob(Job):
+    """With `typed`, fields have their values; without, the text that they have in the file."""
+
+    typed: bool
+
+    def work(self, source: Source, outcome: Outcome, run: Run, progress: Progress | None) -> None:
+        recording = self.read(source, outcome.item, run)
+        metadata = recording.metadata
+        outcome.value = {
+            "path": outcome.item.path,
+            "format": recording.format,
+            "metadata": dict(metadata if self.typed else texts_of(metadata)),
+            "signal": _signal(recording.signal),
+            "annotations": [*map(_box, recording.annotations)],
+            "annotation_meta": dict(recording.annotation_meta),
+            "sidecars": [*map(str, recording.sidecars)],
+            "blocks": [block.id for block in recording.blocks if not block.structural],
+            "details": dict(recording.details),
+        }

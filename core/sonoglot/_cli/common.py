@@ -1,0 +1,110 @@
+"""The arguments that commands share, and how they end."""
+
+import functools
+import glob
+import os
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from sonoglot._cli.terminal import say
+from sonoglot._errors import SonoglotError, UsageError, from_os_error
+from sonoglot._plugins.registry import registry
+
+INTERRUPTED = 130
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def _paths(_context: click.Context, _parameter: object, given: Iterable[str]) -> list[Path]:
+    """Windows' shells leave wildcards to the program."""
+    found: list[str] = []
+    for text in given:
+        wild = sys.platform == "win32" and not os.path.lexists(text)
+        found += (sorted(glob.glob(text)) if wild else None) or [text]
+    return [*map(Path, found)]
+
+
+def pairs(
+    _context: click.Context, parameter: click.Parameter, given: Iterable[str]
+) -> dict[str, str]:
+    values = {}
+    for text in given:
+        name, equals, value = text.partition("=")
+        if not (equals and name.strip()):
+            raise click.BadParameter(f"{text!r} should look like {parameter.metavar}.")
+        values[name.strip()] = value
+    return values
+
+
+def _together(*decorators: Decorator) -> Decorator:
+    return lambda function: functools.reduce(lambda f, add: add(f), reversed(decorators), function)
+
+
+def flag(name: str, help: str) -> Decorator:
+    return click.option(name, is_flag=True, help=help)
+
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print a JSON object for each file.")
+raw = flag("--raw", "Leave out sidecars and mappers.")
+dry_run = flag("--dry-run", "Print the chain and the changes, and write nothing.")
+files = _together(
+    click.argument("paths", metavar="PATH...", nargs=-1, required=True, callback=_paths),
+    click.option(
+        "-O",
+        "--option",
+        "given",
+        metavar="NAME=VALUE",
+        multiple=True,
+        callback=pairs,
+        help="An option of a step; `sonoglot plugins NAME` lists them.",
+    ),
+    click.option(
+        "-j",
+        "--jobs",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="Processes to use. [default: all cores, where the work is worth it]",
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+)
+labels = click.option("--labels", metavar="FILE", help="A label file to use beside the sidecars.")
+
+
+def debugging() -> bool:
+    context = click.get_current_context()
+    return bool(context.meta.get("debug") or context.find_root().params.get("debug"))
+
+
+def guarded(function: Callable[..., int]) -> Callable[..., None]:
+    """Turn a command's result into its exit status, and its errors into messages."""
+
+    @flag("--debug", "Show tracebacks.")
+    @functools.wraps(function)
+    def run(*, debug: bool, **arguments: Any) -> None:
+        click.get_current_context().meta["debug"] = debug
+        try:
+            for problem in registry().problems:
+                say(f"warning: {problem}")
+            status = function(**arguments)
+        except BrokenPipeError:
+            raise  # Click ends quietly
+        except KeyboardInterrupt:
+            say("Stopped. Every file is either finished or untouched.")
+            status = INTERRUPTED
+        except Exception as error:
+            if debugging():
+                raise
+            cause = from_os_error(error) if isinstance(error, OSError) else error
+            crash = f"sonoglot itself failed: {error!r}. Please report this; --debug shows where."
+            for line in f"error: {cause if isinstance(cause, SonoglotError) else crash}".split(
+                "\n"
+            ):
+                say(line)
+            status = 2 if isinstance(error, UsageError) else 1
+        sys.exit(status)
+
+    return run

@@ -1,0 +1,106 @@
+"""sonoglot info"""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+from sonoglot._batch.describing import InfoJob
+from sonoglot._batch.pool import Pool
+from sonoglot._batch.walk import Walk
+from sonoglot._chain.settings import options_for
+from sonoglot._cli import common
+from sonoglot._cli.results import Tally, counted, notice_json
+from sonoglot._cli.terminal import Bar, plain, show, show_json
+from sonoglot._model.fields import field_for
+
+_SHOWN_BOXES = 50
+_LONGEST_VALUE = 400
+
+
+def _signal(signal: dict[str, Any]) -> str:
+    seconds = f"{signal['duration']:,.6f}".rstrip("0").rstrip(".") + " s"
+    if signal["kind"] != "waveform":
+        division = f"division {signal['division_ratio']}"
+        return f"{signal['intervals']:,} zero crossings, {division}, {seconds}"
+    names = f" ({', '.join(signal['channel_names'])})" if "channel_names" in signal else ""
+    slowed = f", slowed {signal['time_expansion']} times" if signal["time_expansion"] > 1 else ""
+    channels = counted(signal["channels"], "channel") + names
+    return f"{signal['sample_rate']:,} Hz, {channels}, {signal['sample_type']}, {seconds}{slowed}"
+
+
+def _label(label: dict[str, Any]) -> str:
+    certainty = None if label["certainty"] is None else f"{label['certainty']:g}%"
+    rest = (label.get(key) for key in ("source", "detector", "call_type", "withdrawn"))
+    return f"{label['species']} [{', '.join(filter(None, (certainty, *rest)))}]"
+
+
+def _box(box: dict[str, Any]) -> str:
+    band = f"{box['low_hz'] or 0:g}-{box['high_hz']:g} Hz" if box["high_hz"] else ""
+    place = f"{box['start']:.3f}-{box['end']:.3f} s"
+    labels = "; ".join(map(_label, box["labels"]))
+    return f"{place:<20} {band:<16} {labels} {box.get('file', '')}".rstrip()
+
+
+def _pairs(values: dict[str, Any], indent: str) -> Iterator[str]:
+    width = min(max(map(len, values), default=0), 32)
+    for key, value in values.items():
+        text = value if isinstance(value, str) else json.dumps(plain(value), ensure_ascii=False)
+        more = "... (--json has all of it)" if len(text) > _LONGEST_VALUE else ""
+        yield f"{indent}{key:<{width}}  {text[:_LONGEST_VALUE]}{more}".rstrip()
+
+
+def _lines(found: dict[str, Any]) -> Iterator[str]:
+    signal = found["signal"]
+    yield f"{found['path']}: {found['format']}" + (f", {_signal(signal)}" if signal else "")
+    units = {
+        k: f"{text} {field_for(k).unit if text else ''}" for k, text in found["metadata"].items()
+    }
+    yield from _pairs(units, "  ")
+    headers = {f"{origin} header": meta for origin, meta in found["annotation_meta"].items()}
+    for title, values in {"details": found["details"], **headers}.items():
+        if values:
+            yield f"  {title}:"
+            yield from _pairs(dict(values), "    ")
+    for title in ("blocks", "sidecars"):
+        if found[title]:
+            yield f"  {title}: {', '.join(map(str.strip, found[title]))}"
+    if boxes := found["annotations"]:
+        yield f"  {counted(len(boxes), 'annotation')}:"
+        yield from (f"    {_box(box)}" for box in boxes[:_SHOWN_BOXES])
+        if len(boxes) > _SHOWN_BOXES:
+            yield "    ... (--json has all of them)"
+
+
+@click.command("info")
+@common.files
+@common.labels
+@common.raw
+@common.as_json
+@common.guarded
+def command(
+    paths: list[Path],
+    given: dict[str, Any],
+    jobs: int | None,
+    scheduler: str | None,
+    labels: str | None,
+    raw: bool,
+    as_json: bool,
+) -> int:
+    """Show each file's metadata, signal and labels."""
+    given |= {"labels": labels} if labels else {}
+    options_for(given)
+    walk = Walk(paths, attach=not raw)
+    tally = Tally(as_json=as_json, litter=walk.litter)
+    outcomes = Pool(jobs, scheduler).run(InfoJob(given=given, raw=raw, typed=as_json), walk.items)
+    for outcome in tally.successes(outcomes, Bar()):
+        if as_json:
+            show_json({**outcome.value, "notices": [*map(notice_json, outcome.report.notices)]})
+            continue
+        for line in _lines(outcome.value):
+            show(line)
+        for notice in outcome.report.notices:
+            show(f"  {notice.level}: {notice.message}")
+    return tally.finish(counted(tally.done, "file") if len(walk.items) != 1 else None)

@@ -1,0 +1,27 @@
+"""sonoglot undo"""
+
+import click
+
+from sonoglot._cli import common
+from sonoglot._cli.results import counted
+from sonoglot._cli.terminal import say, show, show_json
+from sonoglot._storage.undo import undo_last_run
+
+
+@click.command("undo")
+@common.flag("--forget", "Give up on files that are gone, so that the run before comes next.")
+@common.as_json
+@common.guarded
+def command(forget: bool, as_json: bool) -> int:
+    """Restore, byte for byte, the files of the last run in place."""
+    restored = failed = 0
+    for path, problem in undo_last_run(forget=forget):
+        restored, failed = restored + (not problem), failed + bool(problem)
+        if as_json:
+            show_json({"path": path, **({"error": problem} if problem else {"restored": True})})
+        elif problem:
+            say(f"{path}: {problem}")
+        else:
+            show(f"{path}: restored")
+    say(f"{counted(restored, 'file')} restored" + (f", {failed:,} not." if failed else "."))
+    return 1 if failed else 0

@@ -1,0 +1,60 @@
+"""A Recording -> a `.data` file that every generation of AviaNZ's loader opens."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from sonoglot import Annotation, Recording, Waveform
+from sonoglot.plugin import Context, Target
+from sonoglot_avianz import labels, segments
+from sonoglot_avianz.reader import FORMAT
+
+
+def _playing_time(recording: Recording) -> float:
+    signal = recording.signal
+    if signal is None:
+        return max((max(box.start, box.end) for box in recording.annotations), default=0)
+    return signal.duration * (signal.time_expansion if isinstance(signal, Waveform) else 1)
+
+
+def _meta(recording: Recording) -> dict[str, Any]:
+    meta = {"Operator": "", "Reviewer": "", "Duration": None}
+    meta |= recording.annotation_meta.get(FORMAT, {})
+    if segments.is_number(meta["Duration"]):
+        return meta
+    return meta | {"Duration": _playing_time(recording)}
+
+
+def _segments(
+    box: Annotation, meta: Mapping[str, Any], lost: dict[str, None]
+) -> Iterator[list[Any]]:
+    """A species may stand only once in a segment, so a second mention gets its own."""
+    place = [box.start, box.end, box.low_hz or 0, box.high_hz or 0]
+    if min(place) < 0:
+        lost["negative times or frequencies (now 0)"] = None
+        place = [max(number, 0) for number in place]
+    if segments.is_fraction(place[2], place[3]):
+        lost["a band below 1.1 Hz (now from 0)"] = None
+        place[2] = 0
+    groups: list[list[dict[str, Any]]] = [[]]
+    mentions = Counter[str]()
+    for label in box.labels:
+        encoded = labels.encode(label, meta)
+        lost.update(dict.fromkeys(labels.changed_by_encoding(label, encoded)))
+        if mentions[label.species] == len(groups):
+            groups.append([])
+        groups[mentions[label.species]].append(encoded)
+        mentions[label.species] += 1
+    lost.update(dict.fromkeys(f"a box's {key!r}" for key in box.extra))
+    return ([*place, group] for group in groups)
+
+
+def write(recording: Recording, target: Target, context: Context[None]) -> None:
+    meta, lost = _meta(recording), dict[str, None]()
+    items = [meta, *(s for box in recording.annotations for s in _segments(box, meta, lost))]
+    if lost:
+        context.loss("label-changed", f"avianz cannot hold {'; '.join(lost)}.")
+    with target.open() as file:
+        # ASCII only: AviaNZ opens its files in the locale's encoding.
+        file.write(json.dumps(items).encode("ascii") + b"\n")
