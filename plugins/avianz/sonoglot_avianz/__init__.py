@@ -1,7 +1,7 @@
 """AviaNZ's files."""
 
-from sonoglot.plugin import Reader, Writer, hookimpl
-from sonoglot_avianz import reader, writer
+from sonoglot.plugin import Check, Mapper, Namespace, Reader, Stage, Writer, hookimpl
+from sonoglot_avianz import checks, corrections, namespace, reader, recognisers, review, writer
 
 DESCRIPTION = "AviaNZ annotations"
 
@@ -17,7 +17,30 @@ def sonoglot_readers() -> list[Reader]:
             read=reader.read,
             sidecars=("{name}.data", "{stem}.data"),
             played_time=True,
-        )
+        ),
+        Reader(
+            name=corrections.FORMAT,
+            description="AviaNZ's log of a review",
+            suffixes=(".corrections", ".corrections_*"),
+            recognise=corrections.recognise,
+            read=corrections.read,
+            sidecars=("{name}.corrections", "{name}.corrections_*"),
+            played_time=True,
+        ),
+        Reader(
+            name=recognisers.FILTER,
+            description="AviaNZ filter",
+            suffixes=(".txt",),
+            recognise=recognisers.is_filter,
+            read=recognisers.read_filter,
+        ),
+        Reader(
+            name=recognisers.NETWORK,
+            description="An AviaNZ filter's network: Keras architecture or weights",
+            suffixes=(".json", ".h5", ".hdf5"),
+            recognise=recognisers.is_network,
+            read=recognisers.read_network,
+        ),
     ]
 
 
@@ -41,4 +64,51 @@ def sonoglot_writers() -> list[Writer]:
             file_name="{name}.data",
             played_time=True,
         )
+    ]
+
+
+@hookimpl
+def sonoglot_metadata_mappers() -> list[Mapper]:
+    return [
+        Mapper(
+            name="avianz-network",
+            description="Names a network's classes after the filter beside it",
+            apply=recognisers.complete_network,
+            blocks=(recognisers.NETWORK,),
+        ),
+        Mapper(
+            name="avianz-review",
+            description="Keeps from a review's logs only the labels that no longer stand",
+            apply=review.reconcile,
+            stage=Stage.LABELS,
+        ),
+        Mapper(
+            name="avianz-filters",
+            description="Records the settings of the filters behind automatic labels",
+            apply=namespace.apply,
+            stage=Stage.SUMMARY,
+            options=namespace.Options,
+        ),
+    ]
+
+
+@hookimpl
+def sonoglot_namespaces() -> list[Namespace]:
+    description = "The filters behind automatic labels"
+    return [Namespace(name=namespace.NAME, description=description, fields=namespace.FIELDS)]
+
+
+@hookimpl
+def sonoglot_checks() -> list[Check]:
+    return [
+        Check(
+            name=recognisers.FILTER,
+            description="A filter is usable, and its network is there and fits it",
+            run=checks.check_filter,
+        ),
+        Check(
+            name=recognisers.NETWORK,
+            description="A network is whole, and fits the filters that name it",
+            run=checks.check_network,
+        ),
     ]

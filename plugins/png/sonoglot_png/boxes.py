@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -12,7 +13,9 @@ from sonoglot import Annotation, Label
 from sonoglot_png.units import Unit, drawable
 
 CAPTIONS = 80
-_STYLES = {  # colours that stay apart for the colour-blind, and line styles for print
+_STYLES: dict[
+    str, tuple[str, Any]
+] = {  # colours that stay apart for the colour-blind, and line styles for print
     "a person's label": ("#0072b2", "solid"),
     "a machine's label": ("#d55e00", "dashed"),
     "withdrawn in review": ("#cc79a7", "dotted"),
@@ -31,7 +34,8 @@ def _kind(box: Annotation) -> str:
 
 def _wording(label: Label) -> str:
     sure = label.certainty is None or (label.certainty == 100 and label.source == "human")
-    words = [label.species, label.call_type, None if sure else f"{label.certainty:.0f}%"]
+    name = ", ".join(filter(None, dict.fromkeys((label.species, label.call_type))))
+    words = [name, None if sure else f"{label.certainty:.0f}%"]
     return drawable(" ".join(filter(None, [*words, label.withdrawn and f"({label.withdrawn})"])))
 
 
@@ -56,8 +60,10 @@ class _Captions:
                 x < b and a < x + width and abs(y - c) < _LINE_PX for a, b, c in self._taken
             ):
                 self._taken.append((x, x + width, y))
+                across, up = self._axes.transAxes.inverted().transform((x, y))
                 self._axes.text(
-                    *self._axes.transAxes.inverted().transform((x, y)),
+                    across,
+                    up,
                     text,
                     transform=self._axes.transAxes,
                     color="white",

@@ -67,8 +67,8 @@ class Spectrogram:
         step = max(_BATCH_SAMPLES // (self.window * self._channels), 1)
         for first in range(0, count, step):
             batch = windows[first : first + step]
-            batch = batch - batch.mean(axis=2, keepdims=True)
-            batch *= self._taper
+            batch = batch * self._taper
+            batch -= batch.sum(axis=2, keepdims=True) / 2 * self._taper  # the DC offset
             _pool(self._peaks, places[first : first + step], np.abs(rfft(batch)), np.fmax)
 
     def decibels(self) -> Array:

@@ -1,6 +1,7 @@
 """The panels of a waveform: spectrograms, traces, gaps and telemetry."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -14,7 +15,7 @@ from sonoglot_png.columns import Array, Columns, Envelope, Series, Spectrogram, 
 from sonoglot_png.units import Unit, drawable, frequency_unit
 
 _RANGE_DB = (30.0, 80.0)
-_GAP = {"facecolor": "#f0c05a", "alpha": 0.55, "linewidth": 0.0}
+_GAP: dict[str, Any] = {"facecolor": "#f0c05a", "alpha": 0.55, "linewidth": 0.0}
 
 
 def _channel_name(signal: Waveform, index: int) -> str:
@@ -76,7 +77,7 @@ def gaps(panels: Sequence[Axes], marked: Array, column_width: float) -> list[Art
         limits = axes.get_ylim()
         axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), **_GAP)
         axes.set_ylim(limits)
-    return [Patch(label="gap", **_GAP)]  # type: ignore[arg-type]
+    return [Patch(label="gap", **_GAP)]
 
 
 def measurements(axes: Axes, group: Sequence[Series], times: Array) -> None:
