@@ -1,0 +1,116 @@
+"""A miniSEED file -> where each channel's records lie, and when."""
+
+import re
+from array import array
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from pymseed import MiniSEEDError, MS3Record
+from pymseed.clib import clibmseed
+
+from sonoglot import SonoglotError
+from sonoglot.plugin import Source
+from sonoglot_mseed import utc
+from sonoglot_mseed.signature import RECORD_START
+
+MAX_RECORDS = 8_000_000  # 32 GB in records of 4,096 bytes
+MAX_TRACKS = 10_000
+MAX_DAMAGED_PLACES = 10_000
+_LONGEST_RECORD = 10 << 20  # libmseed's own limit
+_PIECE_BYTES = 1 << 20
+_SECOND_AT = {2: 26, 3: 14}  # by the format's version
+_KINDS = {0: "text", 4: "float32", 5: "float64", 12: "float32", 13: "float32", 14: "float32"}
+# What libmseed makes of a blockette 1001 that only carries microseconds.
+_NO_EXTRA = ("", '{"FDSN":{"Time":{"Quality":0}}}')
+
+# One row a record. `time` is its start, in steady microseconds.
+RECORD = np.dtype([(name, np.int64) for name in ("offset", "size", "count", "time")])
+
+
+class Key(NamedTuple):
+    """Records belong together if they agree in all of this. `version` 3 is quality Q."""
+
+    source_id: str
+    rate: float
+    sample_type: str
+    version: int
+
+
+class Index(NamedTuple):
+    tracks: dict[Key, NDArray[np.void]]
+    damaged: list[range]
+    has_extra: bool
+
+
+def _resumed(source: Source, offset: int) -> int:
+    """Return where the next record may start."""
+    size = 4096
+    while offset < source.size:
+        if match := re.search(RECORD_START, source.read(offset, size + 64)):
+            return offset + match.start()
+        offset, size = offset + size, min(2 * size, _PIECE_BYTES)
+    return source.size
+
+
+def _records(source: Source, damaged: list[range]) -> Iterator[tuple[int, bool, MS3Record]]:
+    """Yield each record's offset, whether it starts within a leap second, and the record."""
+    offset, size = 0, 8192
+    while offset < source.size:
+        piece, used, wants_more = source.read(offset, size), 0, False
+        try:
+            for record in MS3Record.from_buffer(piece):
+                # Steim2, the densest encoding, has 7 samples in 4 bytes.
+                if not 0 <= record.samplecnt <= 2 * record.reclen:
+                    break
+                yield offset + used, piece[used + _SECOND_AT[record.formatversion]] == 60, record
+                used += record.reclen
+        except MiniSEEDError as error:
+            cut_off = error.status_code == clibmseed.MS_ENDOFFILE and offset + size < source.size
+            wants_more = cut_off and size < (_PIECE_BYTES if damaged else _LONGEST_RECORD)
+        if used or wants_more:
+            offset, size = offset + used, min(4 * size, _PIECE_BYTES) if used else 4 * size
+            continue
+        if len(damaged) >= MAX_DAMAGED_PLACES:
+            raise SonoglotError(
+                f"it is damaged in more than {MAX_DAMAGED_PLACES:,} places. Get it again."
+            )
+        damaged.append(range(offset, _resumed(source, offset + 1)))
+        offset, size = damaged[-1].stop, 8192
+
+
+def _as_track(values: "array[int]", in_leaps: NDArray[np.int64]) -> NDArray[np.void]:
+    track = np.frombuffer(values, RECORD)
+    # libmseed reads second 60 as the next day's first, which lies after the leap second.
+    in_leap = in_leaps[np.searchsorted(in_leaps, track["offset"])] == track["offset"]
+    second_us = utc.SECOND_US * in_leap
+    track["time"] = utc.steady_us(track["time"] - second_us) + second_us
+    return track
+
+
+def scan(source: Source) -> Index:
+    tracks: dict[tuple[str, float, str, int], array[int]] = {}
+    in_leaps: list[int] = []
+    damaged: list[range] = []
+    has_extra = False
+    for number, (offset, in_leap, record) in enumerate(_records(source, damaged)):
+        try:
+            kind = _KINDS.get(record.encoding, "int32")
+            key = (record.sourceid or "", record.samprate, kind, record.pubversion)
+            has_extra = has_extra or bool(record.flags) or record.extra not in _NO_EXTRA
+        except ValueError:  # a code that is not text
+            damaged.append(range(offset, offset + record.reclen))
+            continue
+        if in_leap:
+            in_leaps.append(offset)
+        row = (offset, record.reclen, record.samplecnt, record.starttime // 1000)
+        tracks.setdefault(key, array("q")).extend(row)
+        if number >= MAX_RECORDS or len(tracks) > MAX_TRACKS:
+            raise SonoglotError(
+                f"it is past the limit of {MAX_RECORDS:,} records or {MAX_TRACKS:,} channels. "
+                "Split it, for instance with dataselect."
+            )
+    leaps = np.array([*in_leaps, source.size])
+    indexed = {Key(*key): _as_track(rows, leaps) for key, rows in tracks.items()}
+    return Index(indexed, damaged, has_extra)

@@ -1,0 +1,142 @@
+"""A Recording -> a new 6D6 file."""
+
+import math
+from datetime import datetime, timedelta, timezone
+
+import attrs
+
+from sonoglot import Metadata, Recording, SonoglotError, Waveform
+from sonoglot.plugin import Context, Target, option
+from sonoglot_sixd6 import header, mapping
+from sonoglot_sixd6.clock import EPOCH, Clock, leaps_us
+from sonoglot_sixd6.header import BLOCK, Header, Sync
+
+MAX_RATE = 65_535
+VENDOR_CHANNELS = 8
+_RATE_TOLERANCE = 50e-6  # as much as the timestamps can carry as drift
+_BITS = {"int8": 8, "int16": 16, "int24": 24}
+_SECOND = timedelta(seconds=1)
+
+
+@attrs.frozen
+class Options:
+    utc_offset: float | None = option(None, "Hours ahead of UTC of a Timestamp that has no zone")
+
+    def __attrs_post_init__(self) -> None:
+        if abs(self.utc_offset or 0) >= 24:
+            raise ValueError("utc_offset must be less than 24 hours")
+
+
+def _timestamp(metadata: Metadata, options: Options) -> datetime:
+    time = metadata.get_as("Timestamp", datetime)
+    if time is None:
+        raise SonoglotError("6D6 needs a Timestamp, and it has none. Set one with `sonoglot edit`.")
+    if time.tzinfo is None:
+        if options.utc_offset is None:
+            raise SonoglotError(
+                "6D6 counts in UTC, and its Timestamp has no zone. Add -O utc_offset=HOURS."
+            )
+        time = time.replace(tzinfo=timezone(timedelta(hours=options.utc_offset)))
+    return mapping.in_utc(time)
+
+
+def _rate(signal: Waveform) -> int:
+    rate = round(signal.sample_rate)
+    if rate > MAX_RATE:
+        raise SonoglotError(
+            f"6D6 holds rates up to {MAX_RATE:,} Hz, not {rate:,} Hz. Write WAV or miniSEED."
+        )
+    if not math.isclose(rate, signal.sample_rate, rel_tol=_RATE_TOLERANCE):
+        raise SonoglotError(
+            f"6D6 needs a whole rate, not {signal.sample_rate:g} Hz. Write miniSEED instead."
+        )
+    return rate
+
+
+def _bare_header(signal: Waveform, refuse: mapping.Refuse) -> Header:
+    names = signal.channel_names or [str(number + 1) for number in range(signal.channels)]
+    if signal.channels > 255:
+        raise SonoglotError(f"6D6 cannot hold {signal.channels} channels. Choose with --channel.")
+    return Header(
+        version=1,
+        time=None,
+        sync=None,
+        address=2,
+        rate=_rate(signal),
+        written=0,
+        lost=0,
+        gains=bytes([10]) * signal.channels,
+        bit_depth=_BITS.get(signal.sample_type, 32),
+        recorder_id=b"",
+        rtc_id=b"",
+        latitude=b"",
+        longitude=b"",
+        names=tuple(mapping.fit(n, mapping.TEXT_BYTES, "a channel's name", refuse) for n in names),
+        comment=b"",
+    )
+
+
+def _start(wanted: datetime | None, timestamp: datetime, *syncs: Sync | None) -> datetime:
+    """Return the first header's time: the source's own, unless the first sample is before it."""
+    if wanted and Clock.of(wanted, *syncs).logger_s(timestamp) > -0.5e-6:
+        return wanted
+    return EPOCH + math.floor(Clock.of(EPOCH, *syncs).logger_s(timestamp) + 0.5e-6) * _SECOND
+
+
+def _tell_limits(signal: Waveform, context: Context[Options]) -> None:
+    if signal.channels > VENDOR_CHANNELS:
+        message = f"KUM's own tools open files of up to {VENDOR_CHANNELS} channels"
+        context.warn("many-channels", f"{message}, not {signal.channels}. Choose with --channel.")
+    if signal.sample_type != "int32":
+        message = f"its {signal.sample_type} samples are scaled to the full range of 32 bits."
+        context.info("samples-scaled", message)
+
+
+def write(recording: Recording, target: Target, context: Context[Options]) -> None:
+    from sonoglot_sixd6 import encoder, frames
+
+    def refuse(key: str, why: str) -> None:
+        context.loss("field-value", f"6d6 cannot hold {key} as it is: {why}.", key)
+
+    signal, metadata = recording.signal, recording.metadata
+    assert isinstance(signal, Waveform)
+    bare, timestamp = _bare_header(signal, refuse), _timestamp(metadata, context.options)
+    first, second = mapping.from_fields(metadata, bare, bare, refuse)
+    syncs = () if metadata.text("6D6|Clock") == "raw" else (first.sync, second.sync)
+    wanted_start = mapping.whole_second(metadata, "6D6|Start Time", refuse)
+    start = _start(wanted_start, timestamp, *syncs)
+    first, clock = first._replace(time=start), Clock.of(start, *syncs)
+    header.encode(first, second)  # what does not fit is refused before the work
+    # Samples that were not corrected for drift, as in a WAV, still follow the logger's clock.
+    scale = 1 / (1 + clock.drift) if signal.clock_corrected else 1.0
+    encode = encoder.Encoder(signal, start, max(clock.logger_s(timestamp), 0), scale)
+    with target.open() as file:
+        file.write(bytes(first.address * BLOCK))
+        file.writelines(encode.pieces(recording.telemetry() if recording.telemetry else ()))
+        end = encode.time_at(math.ceil(encode.end_s - 1e-4))
+        wanted_end = mapping.whole_second(metadata, "6D6|End Time", refuse)
+        if wanted_end and start == wanted_start:
+            end = wanted_end
+        file.write(encoder.dated_frame(frames.END, end))
+        file.write(bytes(-file.tell() % BLOCK))
+        if file.tell() // BLOCK > encoder.MAX_COUNT:
+            raise SonoglotError("6D6 holds up to 2 TiB. Cut it into parts with --split.")
+        second = second._replace(
+            time=end,
+            address=file.tell() // BLOCK,
+            written=encode.written,
+            lost=min(encode.lost, encoder.MAX_COUNT),
+        )
+        if not (first.sync or second.sync):
+            message = "KUM's tools need a sync, so the header states a skew of 0 at the start."
+            context.info("sync-added", message)
+            first = first._replace(sync=Sync(start, 0))
+        if signal.clock_corrected and first.sync and not second.sync:
+            # Times that are true already have a clock without drift.
+            later = max(end, first.sync.time + _SECOND)
+            sync = Sync(later, first.sync.skew_us - leaps_us(first.sync.time, later))
+            second = second._replace(sync=sync)
+        file.seek(0)
+        file.write(header.encode(first, second))
+    encode.tell(context)
+    _tell_limits(signal, context)
