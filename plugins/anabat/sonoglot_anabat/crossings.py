@@ -1,0 +1,175 @@
+"""Samples -> the times of their zero crossings: a high-pass filter, then a Schmitt trigger."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.signal import butter, sosfilt, sosfilt_zi
+
+from sonoglot import Block, Dots, DotStatus, Waveform
+from sonoglot.plugin import Context
+from sonoglot_anabat.intervals import Array
+
+TICKS_PER_SECOND = 1_000_000
+FILTER_ORDER = 4
+WINDOW = 1 << 16  # samples that share one threshold; as float64 they stay in the cache
+
+_FRAME = 256
+_QUIET_SHARE = 0.15  # the frames at this rank of loudness stand for a window's background
+_QUIET_FRAMES = 16
+_TONAL_KURTOSIS = 2.2  # a sine has 1.5, and noise 3
+_DYNAMIC_RANGE = 1e-3  # further below the loudest call lies only the filter's own ringing
+_LEAST_INTEGER, _LEAST_FLOAT = 2.0, 1e-7
+_LARGEST_FLOAT = 1e30
+# In digital silence the filter's state would decay to denormal numbers, which are very slow.
+_DITHER = np.resize([1e-30, -1e-30], WINDOW)
+
+
+class Settings(NamedTuple):
+    """`threshold` is in sample units; without it, `noise_factor` times the noise's RMS is used."""
+
+    division_ratio: int
+    high_pass_hz: float
+    threshold: float | None
+    noise_factor: float
+
+
+def _joined(pieces: list[Block]) -> Block:
+    if len(pieces) == 1:
+        return pieces[0]
+    first, last = pieces[0], pieces[-1]
+    samples = np.concatenate([piece.samples for piece in pieces])
+    period = (last.start - first.start) / (len(samples) - len(last.samples))
+    return Block(samples, first.start, period, first.missing)
+
+
+def _windows(blocks: Iterable[Block]) -> Iterator[Block]:
+    """Yield the first channel in windows that do not depend on the source's blocks."""
+    pieces: list[Block] = []
+    held = 0
+    for block in blocks:
+        rest = Block(block.samples[:, 0], block.start, block.period, block.missing)
+        while len(rest.samples):
+            if held == WINDOW or (held and rest.missing):
+                yield _joined(pieces)
+                pieces, held = [], 0
+            pieces.append(rest.cut(0, WINDOW - held))
+            held += len(pieces[-1].samples)
+            rest = rest.cut(len(pieces[-1].samples))
+    if pieces:
+        yield _joined(pieces)
+
+
+def _levels(sound: Array) -> tuple[float, float]:
+    """Return the RMS of the background noise, and that of the loudest frame.
+
+    A call can fill a whole window. Its steady amplitude shows in the kurtosis, by which its power
+    is told from that of the noise beneath it.
+    """
+    size = min(_FRAME, len(sound))
+    frames = sound[: len(sound) // size * size].reshape(-1, size)
+    energy = np.einsum("ij,ij->i", frames, frames)
+    order, rank = np.argsort(energy), int(len(frames) * _QUIET_SHARE)
+    squares = np.square(frames[order[max(rank - _QUIET_FRAMES, 0) : rank + 1]])
+    power, fourth = float(squares.mean()), float(np.square(squares).mean())
+    if fourth < _TONAL_KURTOSIS * power**2:
+        power = max(power - ((3 * power**2 - fourth) / 1.5) ** 0.5, 0.0)
+    return power**0.5, float(energy[order[-1]] / size) ** 0.5
+
+
+class _Detector:
+    """Follows one stretch of sound that has no gap."""
+
+    def __init__(self, signal: Waveform, settings: Settings) -> None:
+        self._settings = settings
+        self._least = _LEAST_INTEGER if signal.sample_type.startswith("int") else _LEAST_FLOAT
+        self._filter = None
+        if settings.high_pass_hz:
+            cutoff, rate = settings.high_pass_hz, signal.sample_rate
+            self._filter = butter(FILTER_ORDER, cutoff, "highpass", fs=rate, output="sos")
+            self._settled = sosfilt_zi(self._filter)
+        self._noise: float | None = None
+        self._skip = 0  # crossings before the next dot
+
+    def restart(self, window: Block) -> None:
+        """Start as if the first sample had always been there, so that an offset is no click."""
+        if self._filter is not None:
+            self._state = self._settled * float(window.samples[0])
+        self._side, self._last_sample, self._last_zero = 0, 0.0, window.start
+
+    def _filtered(self, samples: Array) -> Array:
+        sound: Array = samples + _DITHER[: len(samples)]
+        if self._filter is None:
+            return sound - float(sound.mean())
+        sound, self._state = sosfilt(self._filter, sound, zi=self._state)
+        return sound
+
+    def _threshold(self, sound: Array) -> float:
+        if self._settings.threshold is not None:
+            return self._settings.threshold
+        noise, loudest = _levels(sound)
+        if self._noise is None or len(sound) >= WINDOW // 4:  # a short end may be all call
+            self._noise = noise
+        return max(self._noise * self._settings.noise_factor, loudest * _DYNAMIC_RANGE, self._least)
+
+    def _triggers(self, sound: Array) -> Array:
+        """Return the samples at which the sound passes the threshold on the other side."""
+        threshold = self._threshold(sound)
+        sides = (sound > threshold).view(np.int8) - (sound < -threshold).view(np.int8)
+        entering = sides != 0
+        entering[1:] &= sides[1:] != sides[:-1]
+        places = np.flatnonzero(entering)
+        sides = np.concatenate(([self._side], sides[places]), dtype=np.int8)
+        self._side = int(sides[-1])
+        return places[np.flatnonzero(np.diff(sides))]
+
+    def _zeros_before(self, places: Array, sound: Array, window: Block) -> Array:
+        """Return the time of the last crossing up to each of these samples, and to the last one.
+
+        The threshold only picks the crossings. They are timed at zero, where loudness does not
+        move them, between the two samples on either side.
+        """
+        negative = np.concatenate(([self._last_sample < 0], sound < 0))
+        flips = np.flatnonzero(negative[1:] != negative[:-1])
+        wanted = np.searchsorted(flips, np.append(places, len(sound) - 1), side="right") - 1
+        times = np.full(len(wanted), self._last_zero)
+        after = flips[wanted[wanted >= 0]]
+        before = np.where(after > 0, sound[after - 1], self._last_sample)
+        exact = after - sound[after] / (sound[after] - before)
+        times[wanted >= 0] = window.start + exact * window.period
+        return times
+
+    def feed(self, window: Block) -> Array:
+        """Return the times of the window's dots."""
+        sound, ratio = self._filtered(window.samples), self._settings.division_ratio
+        triggers = self._triggers(sound)
+        times = self._zeros_before(triggers[self._skip :: ratio], sound, window)
+        self._skip = (self._skip - len(triggers)) % ratio
+        self._last_sample, self._last_zero = float(sound[-1]), float(times[-1])
+        return times[:-1]
+
+
+def _finite(window: Block, context: Context[Any]) -> Block:
+    samples = window.samples
+    if samples.dtype.kind != "f" or (usable := np.abs(samples) < _LARGEST_FLOAT).all():
+        return window
+    context.warn("bad-samples", "some samples are not finite numbers. They were taken as silence.")
+    return Block(np.where(usable, samples, 0), window.start, window.period, window.missing)
+
+
+def dots_of(signal: Waveform, settings: Settings, context: Context[Any]) -> Iterator[Dots]:
+    """Yield the dots of the first channel."""
+    detector, elapsed, gaps = _Detector(signal, settings), 0, 0
+    for number, window in enumerate(_windows(signal.blocks())):
+        window = _finite(window, context)
+        gaps += window.missing > 0
+        if window.missing or not number:
+            detector.restart(window)
+        if len(times := detector.feed(window)):
+            # Rounding each interval would bias the frequency, so the times are rounded instead.
+            ticks = np.rint(times * TICKS_PER_SECOND).astype(np.int64)
+            ticks = np.maximum.accumulate(np.concatenate(([elapsed], ticks)))
+            elapsed = int(ticks[-1])
+            yield Dots(np.diff(ticks), np.full(len(times), DotStatus.NORMAL, np.uint8))
+    if gaps:
+        context.loss("gaps-filled", f"{gaps:,} gap(s) become silence; later dots keep their times.")

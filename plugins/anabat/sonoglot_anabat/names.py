@@ -1,0 +1,44 @@
+"""The start time in an 8.3 name: `YMDDhhmm.ss#`, which Kaleidoscope spells `YMDDhhmm_ss.zc`."""
+
+import re
+from datetime import datetime, timedelta
+
+from sonoglot import Recording
+from sonoglot.plugin import Context
+from sonoglot_anabat.mapping import LIKELY_YEARS
+
+_NAME = r"([0-9A-Z])([1-9A-C])(\d\d)(\d\d)(\d\d)(?:\.(\d\d)#|_(\d\d)\.ZC)"
+_FIRST_YEAR = 1990  # the year is a digit in base 36, and the month one in base 13
+_TOLERANCE = timedelta(seconds=60)
+
+
+def time_in(name: str) -> datetime | None:
+    match = re.fullmatch(_NAME, name.upper(), re.ASCII)
+    if match is None:
+        return None
+    year, month = _FIRST_YEAR + int(match[1], 36), int(match[2], 13)
+    day, hour, minute, second = map(int, filter(None, match.groups()[2:]))
+    try:
+        return datetime(year, month, day, hour, minute, second)
+    except ValueError:
+        return None
+
+
+def apply(recording: Recording, context: Context[None]) -> Recording:
+    name, metadata = recording.path.name if recording.path else "", recording.metadata
+    named = time_in(name)
+    if named is None:
+        return recording
+    if not metadata.text("Timestamp"):
+        return recording.with_fields({"Timestamp": named})
+    known = metadata.get_as("Timestamp", datetime)
+    # A bad clock has had its warning, and a renamed copy's name may hold another's time.
+    if (
+        known
+        and known.year in LIKELY_YEARS
+        and abs(known.replace(tzinfo=None) - named) > _TOLERANCE
+        and metadata.text("Original Filename") in ("", name)
+    ):
+        message = f"Timestamp is {known.isoformat()}, but the name says {named.isoformat()}."
+        context.warn("conflict", f"{message} The first is used.", "Timestamp")
+    return recording
