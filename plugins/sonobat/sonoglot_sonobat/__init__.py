@@ -1,0 +1,35 @@
+"""SonoBat: the marker in the `fmt ` chunk, its file names and the SB namespace."""
+
+from sonoglot.plugin import Field, Mapper, Namespace, Stage, hookimpl
+from sonoglot_sonobat import mapping, names
+
+
+@hookimpl
+def sonoglot_metadata_mappers() -> list[Mapper]:
+    return [
+        Mapper(
+            name="sonobat",
+            description="Reads SonoBat's marker: time expansion, the note and the detector",
+            apply=mapping.apply,
+            blocks=("fmt ",),
+        ),
+        Mapper(
+            name="file-name-sonobat",  # sorts ahead of "filename", which finds 110324 ambiguous
+            description="Takes a missing Timestamp and species from SonoBat's file names",
+            apply=names.apply,
+            stage=Stage.FILE_NAME,
+        ),
+    ]
+
+
+@hookimpl
+def sonoglot_namespaces() -> list[Namespace]:
+    fields = [
+        Field("Version", "text", "", "Version of SonoBat"),
+        Field("Classifier", "text", "", "The regional classifier"),
+        Field("DiscrProb", "float", "", "Discriminant probability of the auto ID, from 0 to 1"),
+        Field("Filter", "text", "", "The filter applied before classifying"),
+        Field("Species Auto ID", "list", "", "Species that SonoBat named"),
+        Field("Species Auto ID verbose", "text", "", "The auto ID in full"),
+    ]
+    return [Namespace(name="SB", description="SonoBat", fields=fields)]

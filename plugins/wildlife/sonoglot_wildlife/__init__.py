@@ -1,0 +1,40 @@
+"""Wildlife Acoustics: the `wamd` chunk, the WA namespace and the Echo Meter's known faults."""
+
+from sonoglot.plugin import Mapper, Namespace, Stage, hookimpl
+from sonoglot_wildlife import echo_meter, mapping, namespace, output, privacy
+
+
+@hookimpl
+def sonoglot_metadata_mappers() -> list[Mapper]:
+    return [
+        Mapper(
+            name="echo-meter",
+            description="Puts a Length that an Echo Meter wrote in milliseconds into seconds",
+            apply=echo_meter.correct_length,
+        ),
+        Mapper(
+            name="wamd",
+            description="Reads Wildlife Acoustics' wamd chunk",
+            apply=mapping.apply,
+            blocks=("wamd",),
+        ),
+        Mapper(
+            name="wamd-privacy",
+            description="Keeps only the wamd records that hold no location, when that is hidden",
+            apply=privacy.vet,
+            stage=Stage.PRIVACY,
+            blocks=("wamd",),
+        ),
+        Mapper(
+            name="wamd-output",
+            description="Carries changed fields into wamd, writes one, or saves its voice note",
+            apply=output.apply,
+            stage=Stage.OUTPUT,
+            options=output.Options,
+        ),
+    ]
+
+
+@hookimpl
+def sonoglot_namespaces() -> list[Namespace]:
+    return [Namespace(name="WA", description="Wildlife Acoustics", fields=namespace.FIELDS)]

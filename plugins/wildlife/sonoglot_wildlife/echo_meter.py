@@ -1,0 +1,67 @@
+"""Known faults of the Echo Meter Touch."""
+
+import math
+from collections.abc import Mapping
+from datetime import datetime
+
+from sonoglot import Recording, Waveform
+from sonoglot.plugin import Context
+from sonoglot_wildlife import wamd
+from sonoglot_wildlife.fields import POSITION
+from sonoglot_wildlife.spelling import Fix
+
+_MODEL = "Echo Meter"
+_ZONE_REACH_DEGREES = 50  # how far from its meridian a time zone is in use
+
+
+def correct_length(recording: Recording, context: Context[None]) -> Recording:
+    """Echo Meter Touch on Android writes Length in milliseconds."""
+    metadata, signal = recording.metadata, recording.signal
+    if not (metadata.text("Model").startswith(_MODEL) and isinstance(signal, Waveform)):
+        return recording
+    length = metadata.get_as("Length", float)
+    if not (length and math.isclose(length / 1000, signal.duration, rel_tol=0.05)):
+        return recording
+    seconds = round(signal.duration, 6)
+    message = f"the Echo Meter wrote Length in milliseconds: {length:g} becomes {seconds:g} s."
+    context.warn("length-milliseconds", message, "Length")
+    return recording.with_fields({"Length": seconds})
+
+
+def may_lack_sign(fix: Fix, texts: Mapping[int, str]) -> bool:
+    return not fix.lettered and fix.position[1] > 0 and texts.get(wamd.MODEL, "").startswith(_MODEL)
+
+
+def _zone_allows(longitude: float, time: str) -> bool:
+    try:
+        offset = datetime.fromisoformat(time).utcoffset()
+    except ValueError:
+        return True
+    if offset is None:
+        return True
+    meridian = offset.total_seconds() / 3600 * 15
+    return abs((longitude - meridian + 180) % 360 - 180) <= _ZONE_REACH_DEGREES
+
+
+def signed(
+    position: tuple[float, float],
+    texts: Mapping[int, str],
+    recording: Recording,
+    context: Context[None],
+) -> tuple[float, float]:
+    """Some versions write a western longitude in `wamd` without its sign."""
+    latitude, longitude = position
+    fault = f"the Echo Meter wrote the longitude in wamd without a sign ({longitude})"
+    if known := recording.metadata.get_as(POSITION, tuple):
+        if not math.isclose(known[1], -longitude, abs_tol=1e-4):
+            return position
+        context.warn("longitude-sign", f"{fault}. GUANO's {known[1]} is used.", POSITION)
+        return latitude, -longitude
+    east, west = (_zone_allows(one, texts.get(wamd.TIME, "")) for one in (longitude, -longitude))
+    if west and not east:
+        context.warn("longitude-sign", f"{fault}. Its time zone shows that it is west.", POSITION)
+        return latitude, -longitude
+    if west:
+        message = f"{fault}. It is taken as east; if the site is west, set {POSITION}."
+        context.warn("longitude-sign", message, POSITION)
+    return position

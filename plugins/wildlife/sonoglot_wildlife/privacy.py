@@ -1,0 +1,39 @@
+"""Which `wamd` records are known to hold no location."""
+
+import attrs
+
+from sonoglot import Recording
+from sonoglot.plugin import Context
+from sonoglot_wildlife import wamd
+
+# The prefix and the notes are free text. GUANO has them too, and there the core looks them over.
+_HARMLESS = {
+    *(wamd.VERSION, wamd.MODEL, wamd.SERIAL, wamd.FIRMWARE, wamd.SOFTWARE, wamd.TIME),
+    *(wamd.AUTO_ID, wamd.MANUAL_ID, wamd.EXPANSION, wamd.MICROPHONE, wamd.SENSITIVITY),
+    *(wamd.INSIDE, wamd.OUTSIDE, wamd.HUMIDITY, wamd.LIGHT),
+}
+
+
+def vet(recording: Recording, context: Context[None]) -> Recording:
+    block = recording.block("wamd")
+    assert block
+    try:
+        records, rest = wamd.decode(block.read(wamd.MAX_BYTES + 1))
+    except ValueError:
+        return recording  # it stays unvetted, so the core drops it
+    kept, dropped = [], []
+    for id, value in records:
+        if id in _HARMLESS:
+            # Whatever stands behind a text's end is stale memory.
+            kept.append((id, value.partition(b"\0")[0] if id in wamd.TEXTS else value[:2]))
+        elif id != wamd.PADDING:
+            dropped.append(wamd.name_of(id))
+    if rest.strip(b"\0"):
+        dropped.append("a damaged record")
+    if names := ", ".join(dict.fromkeys(dropped)):
+        message = f"dropped from wamd, since they may hold the location: {names}."
+        context.loss("unvetted-block", message)
+    clean = attrs.evolve(block, content=wamd.encode(kept), vetted=True)
+    return attrs.evolve(
+        recording, blocks=tuple(clean if b is block else b for b in recording.blocks)
+    )
