@@ -1,5 +1,6 @@
 """Samples -> the times of their zero crossings: a high-pass filter, then a Schmitt trigger."""
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -21,6 +22,7 @@ _TONAL_KURTOSIS = 2.2  # a sine has 1.5, and noise 3
 _DYNAMIC_RANGE = 1e-3  # further below the loudest call lies only the filter's own ringing
 _LEAST_INTEGER, _LEAST_FLOAT = 2.0, 1e-7
 _LARGEST_FLOAT = 1e30
+_LEAST_CROSSINGS = 4  # fewer between two pauses, or fewer than one interval spans, are a click
 # In digital silence the filter's state would decay to denormal numbers, which are very slow.
 _DITHER = np.resize([1e-30, -1e-30], WINDOW)
 
@@ -89,13 +91,19 @@ class _Detector:
             self._filter = butter(FILTER_ORDER, cutoff, "highpass", fs=rate, output="sos")
             self._settled = sosfilt_zi(self._filter)
         self._noise: float | None = None
-        self._skip = 0  # crossings before the next dot
+        # An interval with a pause this long in it would imply less than half of the cut-off.
+        self._pause_samples = math.inf
+        if settings.high_pass_hz:
+            self._pause_samples = settings.division_ratio * rate / settings.high_pass_hz
 
     def restart(self, window: Block) -> None:
         """Start as if the first sample had always been there, so that an offset is no click."""
         if self._filter is not None:
             self._state = self._settled * float(window.samples[0])
         self._side, self._last_sample, self._last_zero = 0, 0.0, window.start
+        self._last_entry = 0  # where the threshold was last passed, from this window's start
+        self._counted = 0  # crossings since the last pause
+        self._held = np.empty(0)  # their dots, while they are too few
 
     def _filtered(self, samples: Array) -> Array:
         sound: Array = samples + _DITHER[: len(samples)]
@@ -112,16 +120,18 @@ class _Detector:
             self._noise = noise
         return max(self._noise * self._settings.noise_factor, loudest * _DYNAMIC_RANGE, self._least)
 
-    def _triggers(self, sound: Array) -> Array:
-        """Return the samples at which the sound passes the threshold on the other side."""
+    def _triggers(self, sound: Array) -> tuple[Array, Array]:
+        """Return where the sound passes the threshold anew, and which of those follow a pause."""
         threshold = self._threshold(sound)
         sides = (sound > threshold).view(np.int8) - (sound < -threshold).view(np.int8)
         entering = sides != 0
         entering[1:] &= sides[1:] != sides[:-1]
-        places = np.flatnonzero(entering)
-        sides = np.concatenate(([self._side], sides[places]), dtype=np.int8)
-        self._side = int(sides[-1])
-        return places[np.flatnonzero(np.diff(sides))]
+        places = np.concatenate(([self._last_entry], np.flatnonzero(entering)))
+        sides = np.concatenate(([self._side], sides[places[1:]]), dtype=np.int8)
+        self._side, self._last_entry = int(sides[-1]), int(places[-1]) - len(sound)
+        after_pause = places[1:] - places[:-1] > self._pause_samples
+        counts = after_pause | (sides[1:] != sides[:-1])
+        return places[1:][counts], np.flatnonzero(after_pause[counts])
 
     def _zeros_before(self, places: Array, sound: Array, window: Block) -> Array:
         """Return the time of the last crossing up to each of these samples, and to the last one.
@@ -140,13 +150,25 @@ class _Detector:
         return times
 
     def feed(self, window: Block) -> Array:
-        """Return the times of the window's dots."""
+        """Return the times of the window's dots.
+
+        Counting starts afresh after each pause, so a call's first dot is its first crossing.
+        """
         sound, ratio = self._filtered(window.samples), self._settings.division_ratio
-        triggers = self._triggers(sound)
-        times = self._zeros_before(triggers[self._skip :: ratio], sound, window)
-        self._skip = (self._skip - len(triggers)) % ratio
+        triggers, onsets = self._triggers(sound)
+        edges = np.concatenate(([-self._counted], onsets, [len(triggers)]))
+        lengths = edges[1:] - edges[:-1]
+        firsts = np.concatenate(([-self._counted % ratio], onsets))
+        dots = -((firsts - edges[1:]) // ratio)  # of each call, in this window
+        calls = np.repeat(np.arange(len(dots)), dots)
+        chosen = (firsts - (np.cumsum(dots) - dots) * ratio)[calls] + np.arange(len(calls)) * ratio
+        times = self._zeros_before(triggers[chosen], sound, window)
         self._last_sample, self._last_zero = float(sound[-1]), float(times[-1])
-        return times[:-1]
+        times = np.concatenate((self._held, times[:-1]))
+        calls = np.concatenate((np.zeros(len(self._held), np.intp), calls))
+        sure = lengths[calls] >= max(ratio, _LEAST_CROSSINGS)
+        self._counted, self._held = int(lengths[-1]), times[~sure & (calls == len(onsets))]
+        return times[np.flatnonzero(sure)]
 
 
 def _finite(window: Block, context: Context[Any]) -> Block:
