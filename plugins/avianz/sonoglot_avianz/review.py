@@ -36,11 +36,8 @@ def reconcile(recording: Recording, context: Context[None]) -> Recording:
     logged = [(b, x) for b in recording.annotations if b.origin == FORMAT for x in b.labels]
     rejected = {_key(b, x) for b, x in logged if x.withdrawn == "rejected"} - standing.keys()
     seen: set[tuple[Key, bool]] = set()
-    boxes = []
-    for box in recording.annotations:
-        if box.origin != FORMAT:
-            boxes.append(box)
-            continue
+    boxes = [box for box in recording.annotations if box.origin != FORMAT]
+    for box in (box for box in recording.annotations if box.origin == FORMAT):
         kept = []
         for label in box.labels:
             key, detected = _key(box, label), _detected(label)

@@ -14,11 +14,15 @@ OBJECTS = 20_000
 Shapes = dict[str, list[tuple[int, ...]]]
 
 
+def _refuse_past_limit(count: int) -> None:
+    if count > OBJECTS:
+        raise SonoglotError(f"it has more than {OBJECTS:,} parts, far more than any network.")
+
+
 def _members(group: Any) -> dict[str, Any]:
     """A soft link may lead on to an external one, and a virtual dataset to another file."""
     h5py = require("h5py", "networks")
-    if len(group) > OBJECTS:
-        raise SonoglotError(f"it has more than {OBJECTS:,} parts, far more than any network.")
+    _refuse_past_limit(len(group))
     own = (name for name in group if isinstance(group.get(name, getlink=True), h5py.HardLink))
     return {name: item for name in own if not getattr(item := group[name], "is_virtual", False)}
 
@@ -27,9 +31,12 @@ def _shapes(top: Any) -> Shapes:
     """Return the shapes of the arrays below each layer's group."""
     pending = [*_members(top).items()]
     found: Shapes = {name: [] for name, item in pending if hasattr(item, "keys")}
-    for count, (layer, item) in enumerate(pending):
-        if count > OBJECTS or len(pending) > OBJECTS:  # also ends a group that holds itself
-            raise SonoglotError(f"it has more than {OBJECTS:,} parts, far more than any network.")
+    seen = set()  # a group may hold itself
+    for layer, item in pending:
+        _refuse_past_limit(len(pending))
+        if item.id in seen:
+            continue
+        seen.add(item.id)
         if hasattr(item, "keys"):
             pending += ((layer, member) for member in _members(item).values())
         elif layer in found and getattr(item, "shape", None):

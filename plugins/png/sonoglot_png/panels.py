@@ -86,12 +86,12 @@ def measurements(axes: Axes, group: Sequence[Series], times: Array) -> None:
         extremes = np.column_stack((series.low, series.high))
         known = np.abs(extremes).max(axis=1) < 1e30
         x, y = times[known].repeat(2), extremes[known].ravel()
-        axes.plot(x, y, ".-", ms=3, linewidth=1, label=drawable(series.name))
-    name = drawable(group[0].name).replace("_", " ").capitalize() if len(group) == 1 else ""
-    axes.set_ylabel(f"{name}\n({drawable(group[0].unit)})".lstrip())
+        axes.plot(x, y, ".-", ms=3 if len(x) > 20 else 8, linewidth=1, label=drawable(series.name))
+    name = drawable(group[0].name).replace("_", " ").capitalize()
+    axes.set_ylabel(f"{name[:18]}\n({drawable(group[0].unit)[:18]})")
     axes.ticklabel_format(axis="y", useOffset=False)
     if len(group) > 1:
-        axes.legend(loc="upper right", fontsize=8, ncols=4)
+        axes.legend(loc="best", fontsize=8, ncols=4)
 
 
 def events(axes: Axes, group: Sequence[Series], columns: Columns, time: Unit) -> list[Artist]:

@@ -20,7 +20,7 @@ from sonoglot_png.units import Unit, drawable, frequency_unit, time_unit
 from sonoglot_png.writer import Options
 
 CHANNELS = 8
-TELEMETRY_PANELS = 4
+TELEMETRY_PANELS = 6
 _TRACES_UP_TO_HZ = 1000
 _DPI = 100
 _MARGINS_PX = 200  # beside the panels, so that no column is narrower than a pixel
