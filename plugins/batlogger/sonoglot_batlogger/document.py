@@ -17,7 +17,7 @@ def _root(text: str) -> Element:
             "it has a DOCTYPE or entities, which no Batlogger writes and sonoglot does not expand. "
             "Take them out."
         ) from None
-    except ElementTree.ParseError as error:
+    except (ElementTree.ParseError, UnicodeError) as error:
         raise SonoglotError(
             f"it is not valid XML ({error}). Copy it from the card again if you can."
         ) from None

@@ -1,5 +1,6 @@
 """A Batlogger's XML -> a Recording that has only fields."""
 
+import contextlib
 import re
 
 from sonoglot import Recording, SonoglotError, Waveform
@@ -27,6 +28,17 @@ _NUMBERS = {
 def recognise(source: Source) -> bool:
     text = source.head_text
     return text.lstrip().startswith("<") and bool(re.search(r"<BatRecord[\s>/]", text))
+
+
+def _text(source: Source) -> str:
+    """Follow a declared code page. An editor that saves as Unicode leaves the declaration stale."""
+    declared = re.match(rb"\s*<\?xml[^>]{1,60}encoding=.([\w-]{1,20})", source.head)
+    if declared:
+        data = source.read(0, source.size)
+        for encoding in ("utf-8", declared[1].decode()):
+            with contextlib.suppress(LookupError, ValueError):
+                return data.decode(encoding).rstrip("\0\x1a")
+    return source.text()
 
 
 def _number(text: str, unit: str) -> str:
@@ -79,5 +91,5 @@ def read(source: Source, context: Context[None]) -> Recording:
 
     if source.size > MAX_BYTES:
         raise SonoglotError(f"it is past the limit of {MAX_BYTES:,} bytes for a Batlogger's XML.")
-    sidecar = context.fill(Recording(), _values(document.decode(source.text())), "the XML")
+    sidecar = context.fill(Recording(), _values(document.decode(_text(source))), "the XML")
     return _fitted(sidecar, context.original, context) if context.original else sidecar

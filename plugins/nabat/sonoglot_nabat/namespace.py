@@ -23,7 +23,7 @@ def _format_time(time: date) -> str:
     return text if time.tzinfo or time.microsecond else text.replace("-", "").replace(":", "")
 
 
-_TIME = FieldType("datetime", _parse_time, _format_time)
+_TIME = FieldType("NABat time", _parse_time, _format_time)
 
 FIELDS = (
     Field("Activation start time", _TIME, "", "When the detector began to listen"),

@@ -46,13 +46,13 @@ def apply(recording: Recording, context: Context[None]) -> Recording:
     data, signal = recording.block("data"), recording.signal
     if not (data and header.is_header(data.read(header.MODEL_END))):
         return recording
+    assert isinstance(signal, Waveform)
     try:
         found = header.decode(data.read(header.MAX_BYTES))
     except ValueError as error:
         context.warn("pettersson-damaged", f"{_SOURCE} {error}, so it was not used.")
-        return recording
-    if isinstance(signal, Waveform):
-        signal = signal.without_header(found.size)
+        return attrs.evolve(recording, signal=signal.without_header(header.MAX_BYTES))
+    signal = signal.without_header(found.size)
     details = {**recording.details, "pettersson": {"header_bytes": found.size}}
     recording = context.fill(recording, _values(found, context), _SOURCE)
     return attrs.evolve(recording, signal=signal, details=details)

@@ -1,7 +1,7 @@
 """Wildlife Acoustics: the `wamd` chunk, the WA namespace and the Echo Meter's known faults."""
 
 from sonoglot.plugin import Mapper, Namespace, Stage, hookimpl
-from sonoglot_wildlife import echo_meter, mapping, namespace, output, privacy
+from sonoglot_wildlife import length, namespace, options, steps
 
 
 @hookimpl
@@ -10,27 +10,27 @@ def sonoglot_metadata_mappers() -> list[Mapper]:
         Mapper(
             name="echo-meter",
             description="Puts a Length that an Echo Meter wrote in milliseconds into seconds",
-            apply=echo_meter.correct_length,
+            apply=length.correct,
         ),
         Mapper(
             name="wamd",
             description="Reads Wildlife Acoustics' wamd chunk",
-            apply=mapping.apply,
+            apply=steps.read,
             blocks=("wamd",),
         ),
         Mapper(
             name="wamd-privacy",
             description="Keeps only the wamd records that hold no location, when that is hidden",
-            apply=privacy.vet,
+            apply=steps.vet,
             stage=Stage.PRIVACY,
             blocks=("wamd",),
         ),
         Mapper(
             name="wamd-output",
             description="Carries changed fields into wamd, writes one, or saves its voice note",
-            apply=output.apply,
+            apply=steps.write,
             stage=Stage.OUTPUT,
-            options=output.Options,
+            options=options.Options,
         ),
     ]
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from sonoglot import Metadata, Recording, SonoglotError, UsageError
 from sonoglot.plugin import Context
-from sonoglot_wildlife import echo_meter, fields, spelling, wamd
+from sonoglot_wildlife import fields, longitude, spelling, wamd
 from sonoglot_wildlife.fields import ELEVATION, LINKS, PLACES, POSITION
 
-_KEYS = (*(link.key for link in LINKS.values()), POSITION, ELEVATION)
+_KINDS = {link.key: link.kind for link in LINKS.values()} | {POSITION: tuple, ELEVATION: float}
 
 
 def _same(a: object, b: object) -> bool:
@@ -33,7 +33,7 @@ def _readings(
         return []
     if key == "TE" and value and fields.already_real(recording, value):
         return [value, 1]
-    if key == POSITION and value and held.fix and echo_meter.may_lack_sign(held.fix, texts):
+    if key == POSITION and value and held.fix and longitude.may_lack_sign(held.fix, texts):
         return [value, (value[0], -value[1])]
     return [] if value is None else [value]
 
@@ -44,12 +44,12 @@ def stale_keys(texts: Mapping[int, str], recording: Recording, context: Context[
     # Unless the chunk has been read into the fields, a field that they lack was never there.
     merged = "wamd" in recording.details
     held, stale = fields.held_by(texts), set()
-    for key in _KEYS:
+    for key, kind in _KINDS.items():
         text, was = metadata.text(key), read.text(key) if read else ""
         if not text:
             if was or key in context.unset or (merged and _was_taken(key, held, texts, recording)):
                 stale.add(key)
-        elif text != was:
+        elif text != was and isinstance(metadata[key], kind):
             value, readings = metadata[key], _readings(key, held, texts, recording)
             if any(_same(value, one) for one in readings):
                 continue

@@ -8,7 +8,7 @@ import attrs
 
 from sonoglot import Recording, Waveform
 from sonoglot.plugin import Context
-from sonoglot_wildlife import echo_meter, fields, wamd
+from sonoglot_wildlife import fields, longitude, wamd
 
 # Kaleidoscope also puts a wamd chunk on other makers' recordings.
 _OWN_MODELS = ("SM", "Song Meter", "Echo Meter", "EM")
@@ -59,8 +59,8 @@ def apply(recording: Recording, context: Context[None]) -> Recording:
     for fault in faults:
         context.warn("bad-value", fault)
     _settle_expansion(values, recording, context)
-    if fix and echo_meter.may_lack_sign(fix, texts):
-        values[fields.POSITION] = echo_meter.signed(fix.position, texts, recording, context)
+    if fix and longitude.may_lack_sign(fix, texts):
+        values[fields.POSITION] = longitude.signed(fix.position, texts, recording, context)
     recording = context.fill(recording, values | _derived(texts, recording), "wamd")
     others = {
         wamd.name_of(id): texts.get(id, f"{len(value):,} bytes")

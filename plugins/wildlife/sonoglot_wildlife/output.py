@@ -3,16 +3,11 @@
 import attrs
 
 from sonoglot import NativeBlock, Recording
-from sonoglot.plugin import Context, option
+from sonoglot.plugin import Context
 from sonoglot_wildlife import changes, fields, wamd
+from sonoglot_wildlife.options import Options
 
 _READABLE = {*wamd.TEXTS, *wamd.WORDS, wamd.PADDING, wamd.VOICE_NOTE}
-
-
-@attrs.frozen
-class Options:
-    wamd: bool = option(False, "Also write a wamd chunk, for software that does not read GUANO")
-    voice_note: bool = option(False, "Save a voice note beside the output, as NAME.voice.wav")
 
 
 def _save_voice_note(records: list[wamd.Record], context: Context[Options]) -> None:
@@ -46,15 +41,16 @@ def _with_records(
     block = NativeBlock("wav", "wamd", wamd.encode(new) + rest)
     if not old:
         return attrs.evolve(recording, blocks=(*recording.blocks, block))
-    touched = ", ".join(dict.fromkeys(wamd.name_of(id) for id, _ in sorted({*new} ^ {*records})))
+    touched = ", ".join(
+        wamd.name_of(id) + (f" (was {texts[id][:60]!r})" if texts.get(id) else "")
+        for id in sorted({id for id, _ in {*new} ^ {*records}})
+    )
     context.info("wamd-updated", f"wamd was brought into line with the fields: {touched}.")
     return attrs.evolve(recording, blocks=tuple(block if b is old else b for b in recording.blocks))
 
 
 def apply(recording: Recording, context: Context[Options]) -> Recording:
     block, options = recording.block("wamd"), context.options
-    if not (block or options.wamd or options.voice_note):
-        return recording
     records, rest = [wamd.FIRST_RECORD], b""
     try:
         if block:

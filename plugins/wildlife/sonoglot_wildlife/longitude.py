@@ -1,10 +1,10 @@
-"""Known faults of the Echo Meter Touch."""
+"""The Echo Meter's longitude in `wamd`."""
 
 import math
 from collections.abc import Mapping
 from datetime import datetime
 
-from sonoglot import Recording, Waveform
+from sonoglot import Recording
 from sonoglot.plugin import Context
 from sonoglot_wildlife import wamd
 from sonoglot_wildlife.fields import POSITION
@@ -12,20 +12,6 @@ from sonoglot_wildlife.spelling import Fix
 
 _MODEL = "Echo Meter"
 _ZONE_REACH_DEGREES = 50  # how far from its meridian a time zone is in use
-
-
-def correct_length(recording: Recording, context: Context[None]) -> Recording:
-    """Echo Meter Touch on Android writes Length in milliseconds."""
-    metadata, signal = recording.metadata, recording.signal
-    if not (metadata.text("Model").startswith(_MODEL) and isinstance(signal, Waveform)):
-        return recording
-    length = metadata.get_as("Length", float)
-    if not (length and math.isclose(length / 1000, signal.duration, rel_tol=0.05)):
-        return recording
-    seconds = round(signal.duration, 6)
-    message = f"the Echo Meter wrote Length in milliseconds: {length:g} becomes {seconds:g} s."
-    context.warn("length-milliseconds", message, "Length")
-    return recording.with_fields({"Length": seconds})
 
 
 def may_lack_sign(fix: Fix, texts: Mapping[int, str]) -> bool:

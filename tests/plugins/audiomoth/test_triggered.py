@@ -1,0 +1,99 @@
+import numpy as np
+import pytest
+import soundfile
+from hypothesis import given
+from hypothesis import strategies as st
+
+import sonoglot
+from sonoglot.testing import check_plugin
+from support import all_samples, by_hand, chunk, codes, make_data, make_wav, ramp
+
+NAME = "20240903_193130T.WAV"
+LEAD = 12  # frames between the recorder's 488 bytes of header and the first block of 512
+
+
+def mark(count):
+    return np.array([1 if count >> bit & 1 else -1 for bit in range(32)] + [0] * 224)
+
+
+def triggered(folder, plan, header=488):
+    """`plan` has blocks of sound as positive numbers, and blocks of silence as negative ones."""
+    stored, whole = [ramp(LEAD)[:, 0]], [ramp(LEAD)[:, 0]]
+    for count in plan:
+        stored.append(ramp(256 * count)[:, 0] if count > 0 else mark(-count))
+        whole.append(stored[-1] if count > 0 else np.zeros(-256 * count))
+    before = [chunk(b"JUNK", bytes(header - 52))]
+    return make_wav(folder / NAME, np.concatenate(stored), before=before), np.concatenate(whole)
+
+
+@given(plan=st.lists(st.integers(-40, 4).filter(bool), max_size=8), start=st.floats(0, 3))
+def test_silences_are_restored_from_any_start(tmp_path, plan, start):
+    path, whole = triggered(tmp_path, plan)
+    recording = sonoglot.read(path, expand=True)
+    assert np.array_equal(all_samples(recording)[:, 0], whole)
+    assert recording.metadata["Length"] == pytest.approx(len(whole) / 8000)
+    position = min(int(start * 8000), len(whole))
+    for block in recording.signal.read(start):
+        assert round(block.start * 8000) == position
+        assert np.array_equal(block.samples[:, 0], whole[position:][: len(block.samples)])
+        position += len(block.samples)
+    assert position == len(whole)
+
+
+def test_marks_are_found_across_reads_and_after_an_editor_moved_the_samples(tmp_path):
+    path, whole = triggered(tmp_path, [2047, -3000, 2100, -2, 1], header=100)
+    assert np.array_equal(all_samples(sonoglot.read(path, expand=True))[:, 0], whole)
+
+
+def test_sound_that_looks_like_a_mark_out_of_step_is_sound(tmp_path):
+    path = make_wav(tmp_path / NAME, np.concatenate([[5] * 7, mark(9), [5] * 600]))
+    recording = sonoglot.read(path, expand=True)
+    assert (recording.signal.frames, codes(recording.report)) == (863, ["no-silences"])
+
+
+def test_file_warns_until_it_is_expanded_and_is_never_expanded_twice(tmp_path):
+    path, whole = triggered(tmp_path, [1, -30, 2])
+    assert codes(sonoglot.read(path).report) == ["triggered"]
+    once, twice = tmp_path / "once" / NAME, tmp_path / "twice" / NAME
+    assert not sonoglot.convert(path, once, expand=True, strict=True).losses
+    sonoglot.convert(once, twice, expand=True)
+    assert np.array_equal(soundfile.read(once, dtype="int16")[0], whole)
+    assert twice.read_bytes() == once.read_bytes()
+    assert not sonoglot.read(once).report.notices
+
+
+def test_embedded_length_follows_the_expansion_with_a_notice(tmp_path):
+    path, whole = triggered(tmp_path, [1, -30])
+    sonoglot.convert(path, in_place=True)
+    recording = sonoglot.read(path, expand=True)
+    assert recording.metadata["Length"] == len(whole) / 8000
+    assert codes(recording.report) == ["silences-restored"]
+
+
+def test_boxes_move_with_the_sound(tmp_path):
+    path, _ = triggered(tmp_path, [10, -126, 10])  # the mark gives way to 4 s more than it took
+    labels = [by_hand("Morepork")]
+    make_data(tmp_path / f"{NAME}.data", [0.1, 0.2, 0, 0, labels], [0.4, 0.5, 0, 0, labels])
+    boxes = sonoglot.read(path, expand=True).annotations
+    assert [(box.start, box.end) for box in boxes] == [(0.1, 0.2), (4.4, 4.5)]
+
+
+def test_silence_past_the_limit_is_refused(tmp_path):
+    samples = np.concatenate([[0] * 234, mark(0xFFFFFFFF)])
+    with pytest.raises(sonoglot.SonoglotError, match="max_silence"):
+        sonoglot.convert(make_wav(tmp_path / NAME, samples), tmp_path / "b.wav", expand=True)
+
+
+def test_expansion_in_place_is_refused(tmp_path):
+    path, _ = triggered(tmp_path, [1, -30])
+    with pytest.raises(sonoglot.SonoglotError, match="needs a new file"):
+        sonoglot.convert(path, in_place=True, expand=True)
+
+
+def test_stereo_copy_cannot_be_expanded(tmp_path):
+    with pytest.raises(sonoglot.SonoglotError, match="16-bit mono"):
+        sonoglot.read(make_wav(tmp_path / NAME, ramp(600, 2)), expand=True)
+
+
+def test_plugin_conforms(tmp_path):
+    check_plugin("audiomoth", [triggered(tmp_path, [1, -30, 2])[0]], expand=True)
