@@ -13,18 +13,19 @@ from sonoglot_anabat.intervals import Array
 
 TICKS_PER_SECOND = 1_000_000
 FILTER_ORDER = 4
-WINDOW = 1 << 16  # samples that share one threshold; as float64 they stay in the cache
+WINDOW = 1 << 17  # samples that share one threshold
 
 _FRAME = 256
-_QUIET_SHARE = 0.15  # the frames at this rank of loudness stand for a window's background
-_QUIET_FRAMES = 16
-_TONAL_KURTOSIS = 2.2  # a sine has 1.5, and noise 3
+_QUIET_SHARE = 0.15  # the frame at this rank of loudness stands for a window's background
+_TYPICAL_FRAMES = 16
+_TONAL_KURTOSIS = 1.8  # a sine has 1.5, and noise 3
 _DYNAMIC_RANGE = 1e-3  # further below the loudest call lies only the filter's own ringing
 _LEAST_INTEGER, _LEAST_FLOAT = 2.0, 1e-7
 _LARGEST_FLOAT = 1e30
 _LEAST_CROSSINGS = 4  # fewer between two pauses, or fewer than one interval spans, are a click
 # In digital silence the filter's state would decay to denormal numbers, which are very slow.
-_DITHER = np.resize([1e-30, -1e-30], WINDOW)
+_DITHER = np.resize(np.array([1e-9, -1e-9], np.float32), WINDOW)
+_SINGLE_PRECISION_CUTOFF = 0.005  # of the sample rate; a lower one needs double precision
 
 
 class Settings(NamedTuple):
@@ -62,21 +63,36 @@ def _windows(blocks: Iterable[Block]) -> Iterator[Block]:
         yield _joined(pieces)
 
 
-def _levels(sound: Array) -> tuple[float, float]:
-    """Return the RMS of the background noise, and that of the loudest frame.
+def _levels(sound: Array) -> tuple[float, float, float]:
+    """Return the RMS of the background, of the loudest frame, and of a steady tone (or infinity).
 
-    A call can fill a whole window. Its steady amplitude shows in the kurtosis, by which its power
-    is told from that of the noise beneath it.
+    A long call can fill a window and pass for its background, but its kurtosis gives it away.
     """
     size = min(_FRAME, len(sound))
     frames = sound[: len(sound) // size * size].reshape(-1, size)
-    energy = np.einsum("ij,ij->i", frames, frames)
-    order, rank = np.argsort(energy), int(len(frames) * _QUIET_SHARE)
-    squares = np.square(frames[order[max(rank - _QUIET_FRAMES, 0) : rank + 1]])
-    power, fourth = float(squares.mean()), float(np.square(squares).mean())
-    if fourth < _TONAL_KURTOSIS * power**2:
-        power = max(power - ((3 * power**2 - fourth) / 1.5) ** 0.5, 0.0)
-    return power**0.5, float(energy[order[-1]] / size) ** 0.5
+    powers = np.vecdot(frames, frames) / size
+    order = np.argsort(powers)
+    squares = np.square(frames[order[len(order) // 2 :][:_TYPICAL_FRAMES]]).ravel()
+    total = float(squares.sum())
+    tonal = len(squares) * float(np.vecdot(squares, squares)) < _TONAL_KURTOSIS * total**2
+    quiet, loudest = powers[order[int(len(order) * _QUIET_SHARE)]], powers[order[-1]]
+    return (
+        math.sqrt(quiet),
+        math.sqrt(loudest),
+        math.sqrt(total / len(squares)) if tonal else math.inf,
+    )
+
+
+def _last_flips(negative: Array, places: Array) -> Array:
+    """Return, for each place, the last earlier sample with the other sign, or -1."""
+    found, pending, reach = np.full(len(places), -1), np.arange(len(places)), 4
+    while len(pending):
+        at = places[pending]
+        earlier = np.maximum(at - np.arange(1, reach + 1)[:, None], 0)
+        flips = np.where(negative[earlier] != negative[at], earlier, -1).max(axis=0)
+        found[pending] = flips
+        pending, reach = pending[(flips < 0) & (at > reach)], reach * 8
+    return found
 
 
 class _Detector:
@@ -85,16 +101,17 @@ class _Detector:
     def __init__(self, signal: Waveform, settings: Settings) -> None:
         self._settings = settings
         self._least = _LEAST_INTEGER if signal.sample_type.startswith("int") else _LEAST_FLOAT
-        self._filter = None
-        if settings.high_pass_hz:
-            cutoff, rate = settings.high_pass_hz, signal.sample_rate
-            self._filter = butter(FILTER_ORDER, cutoff, "highpass", fs=rate, output="sos")
-            self._settled = sosfilt_zi(self._filter)
-        self._noise: float | None = None
-        # An interval with a pause this long in it would imply less than half of the cut-off.
-        self._pause_samples = math.inf
-        if settings.high_pass_hz:
-            self._pause_samples = settings.division_ratio * rate / settings.high_pass_hz
+        cutoff, rate = settings.high_pass_hz, signal.sample_rate
+        single = signal.sample_type == "int16" and cutoff >= _SINGLE_PRECISION_CUTOFF * rate
+        self._type = np.float32 if single else np.float64
+        self._filter, self._pause_samples = None, math.inf
+        if cutoff:
+            # An interval with a pause this long in it would imply less than half of the cut-off.
+            self._pause_samples = settings.division_ratio * rate / cutoff
+            sections = butter(FILTER_ORDER, cutoff, "highpass", fs=rate, output="sos")
+            self._filter = sections.astype(self._type)
+            self._settled = sosfilt_zi(sections).astype(self._type)
+        self._noise = math.inf
 
     def restart(self, window: Block) -> None:
         """Start as if the first sample had always been there, so that an offset is no click."""
@@ -106,7 +123,8 @@ class _Detector:
         self._held = np.empty(0)  # their dots, while they are too few
 
     def _filtered(self, samples: Array) -> Array:
-        sound: Array = samples + _DITHER[: len(samples)]
+        sound: Array = samples.astype(self._type)
+        sound += _DITHER[: len(sound)]
         if self._filter is None:
             return sound - float(sound.mean())
         sound, self._state = sosfilt(self._filter, sound, zi=self._state)
@@ -115,10 +133,11 @@ class _Detector:
     def _threshold(self, sound: Array) -> float:
         if self._settings.threshold is not None:
             return self._settings.threshold
-        noise, loudest = _levels(sound)
-        if self._noise is None or len(sound) >= WINDOW // 4:  # a short end may be all call
-            self._noise = noise
-        return max(self._noise * self._settings.noise_factor, loudest * _DYNAMIC_RANGE, self._least)
+        noise, loudest, tone = _levels(sound)
+        # A short last window may be all call.
+        self._noise = noise if len(sound) >= WINDOW // 4 else min(noise, self._noise)
+        level = min(self._noise * self._settings.noise_factor, tone / 2)
+        return max(level, loudest * _DYNAMIC_RANGE, self._least)
 
     def _triggers(self, sound: Array) -> tuple[Array, Array]:
         """Return where the sound passes the threshold anew, and which of those follow a pause."""
@@ -127,7 +146,7 @@ class _Detector:
         entering = sides != 0
         entering[1:] &= sides[1:] != sides[:-1]
         places = np.concatenate(([self._last_entry], np.flatnonzero(entering)))
-        sides = np.concatenate(([self._side], sides[places[1:]]), dtype=np.int8)
+        sides = np.concatenate(([self._side], sides.take(places[1:])), dtype=np.int8)
         self._side, self._last_entry = int(sides[-1]), int(places[-1]) - len(sound)
         after_pause = places[1:] - places[:-1] > self._pause_samples
         counts = after_pause | (sides[1:] != sides[:-1])
@@ -139,14 +158,12 @@ class _Detector:
         The threshold only picks the crossings. They are timed at zero, where loudness does not
         move them, between the two samples on either side.
         """
-        negative = np.concatenate(([self._last_sample < 0], sound < 0))
-        flips = np.flatnonzero(negative[1:] != negative[:-1])
-        wanted = np.searchsorted(flips, np.append(places, len(sound) - 1), side="right") - 1
-        times = np.full(len(wanted), self._last_zero)
-        after = flips[wanted[wanted >= 0]]
-        before = np.where(after > 0, sound[after - 1], self._last_sample)
-        exact = after - sound[after] / (sound[after] - before)
-        times[wanted >= 0] = window.start + exact * window.period
+        sound = np.concatenate(([self._last_sample], sound), dtype=sound.dtype)
+        flips = _last_flips(sound < 0, np.append(places + 1, len(sound) - 1))
+        times = np.full(len(flips), self._last_zero)
+        at = flips[flips >= 0]
+        exact = at - 1 + sound[at] / (sound[at] - sound[at + 1])
+        times[flips >= 0] = window.start + exact * window.period
         return times
 
     def feed(self, window: Block) -> Array:

@@ -74,6 +74,12 @@ def test_steady_tone_is_found_above_noise(convert, out):
     assert mean_hertz(out) == pytest.approx(45_000, rel=0.0005)
 
 
+@pytest.mark.parametrize("share", [0.02, 0.1, 0.149, 0.15, 0.3, 0.5])
+def test_long_call_that_nearly_fills_a_window_is_not_taken_for_noise(share, convert, out):
+    convert(with_call(noise(0.4 + share / 5), share * WINDOW / RATE, tone(seconds=0.3)))
+    assert len(parse_zc(out).intervals) == pytest.approx(0.3 * 45_000 / 4, abs=2)
+
+
 @pytest.mark.parametrize("rms", [0, 3, 300])
 def test_call_lands_at_its_time_after_the_lead_in(rms, convert, out):
     convert(with_call(noise(1, rms), 0.5))
