@@ -121,7 +121,7 @@ def _decoded(file: BinaryIO, size: int, channels: int) -> Iterator[Batch]:
 
 
 def _silence(frames: int, channels: int) -> Iterator[Batch]:
-    most = _READ_BYTES // (4 * channels)
+    most = _READ_BYTES // (4 * channels) + 1
     for done in range(0, frames, most):
         samples = np.zeros((min(most, frames - done), channels), np.int32)
         yield Batch(samples, np.empty((0, WORDS), ">i4"), np.empty(0, np.intp))

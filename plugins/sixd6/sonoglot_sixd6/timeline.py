@@ -117,13 +117,14 @@ def _wrong(stamps: Stamps) -> NDArray[np.bool_]:
 
 def _steps(stamps: Stamps, rate: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Return the timestamps that follow a step in time, and the frame that each step is at."""
-    frames = stamps[:, _FRAME]
+    frames, events = stamps[:, _FRAME], stamps[:, _EVENT]
     wander = np.minimum(_WANDER * np.diff(frames) / rate, _MOST_WANDER_S)
-    jumps = np.abs(np.diff(stamps[:, _OFFSET])) > np.maximum(0.5 / rate, JITTER_S + wander)
-    after = np.flatnonzero(jumps | (np.diff(stamps[:, _REBOOTS]) > 0)) + 1
-    events = stamps[after, _EVENT]
-    explained = events > stamps[after - 1, _EVENT]
-    return after, np.where(explained, events, frames[after]).astype(np.intp)
+    # Less than half a sample is jitter, unless the logger itself tells of a loss there.
+    explained = np.diff(events) > 0
+    least = np.maximum(np.where(explained, 0, 0.5 / rate), JITTER_S + wander)
+    jumps = np.abs(np.diff(stamps[:, _OFFSET])) > least
+    before = np.flatnonzero(jumps | (np.diff(stamps[:, _REBOOTS]) > 0))
+    return before + 1, np.where(explained, events[1:], frames[1:])[before].astype(np.intp)
 
 
 def _straight(first: int, last: int, stamps: Stamps) -> Iterator[tuple[int, int, float, float]]:

@@ -8,7 +8,7 @@ import attrs
 from sonoglot import Metadata, Recording, SonoglotError, Waveform
 from sonoglot.plugin import Context, Target, option
 from sonoglot_sixd6 import header, mapping
-from sonoglot_sixd6.clock import EPOCH, Clock, leaps_us
+from sonoglot_sixd6.clock import Clock, leaps_us
 from sonoglot_sixd6.header import BLOCK, Header, Sync
 
 MAX_RATE = 65_535
@@ -80,7 +80,8 @@ def _start(wanted: datetime | None, timestamp: datetime, *syncs: Sync | None) ->
     """Return the first header's time: the source's own, unless the first sample is before it."""
     if wanted and Clock.of(wanted, *syncs).logger_s(timestamp) > -0.5e-6:
         return wanted
-    return EPOCH + math.floor(Clock.of(EPOCH, *syncs).logger_s(timestamp) + 0.5e-6) * _SECOND
+    near = timestamp.replace(microsecond=0)
+    return near + math.floor(Clock.of(near, *syncs).logger_s(timestamp) + 0.5e-6) * _SECOND
 
 
 def _tell_limits(signal: Waveform, context: Context[Options]) -> None:
