@@ -1,4 +1,4 @@
-"""Run the benchmarks beside their peers, and print the ratios: python benchmarks/run.py [NAME...]"""
+"""Run the benchmarks beside their peers: python benchmarks/run.py [NAME...]"""
 
 import importlib
 import os

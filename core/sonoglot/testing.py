@@ -219,6 +219,8 @@ def _missing_labels(
             found.setdefault((label.species, round(box.start / scale, 3)), []).append((box, label))
     for box in source.annotations:
         for label in box.labels:
+            if label.withdrawn and "withdrawn" in said:
+                continue
             near = (round(box.start + step, 3) for step in (0, -0.001, 0.001))
             twins = [twin for start in near for twin in found.get((label.species, start), ())]
             if not twins:

@@ -51,9 +51,9 @@ def _block(embedded: Metadata) -> Iterator[Finding]:
         text = embedded.text(key)
         if "|" not in key and key not in STANDARD_FIELDS:
             yield "undefined-field", key, "GUANO does not define it, and it has no namespace."
-        elif field_for(key).type.name == "datetime" and embedded.get_as(key, datetime):
-            proper = to_text(key, text)
+        elif field_for(key).type.name == "datetime" and isinstance(embedded[key], datetime):
             if not _is_proper_time(text):
+                proper = to_text(key, text)
                 yield "time-spelling", key, f"{text!r} is not in GUANO's form, which is {proper}."
 
 

@@ -22,14 +22,21 @@ from sonoglot._storage import journal
 from sonoglot._storage.staging import EXISTS, Staging, name_key
 
 
-def writer_named_by(path: Path) -> str | None:
-    """Return the format that a file's name stands for; the longest fitting tail wins."""
+def _fitting_writer(path: Path) -> str | None:
+    """Of the writers that share a suffix, the one whose usual name ends most like this wins."""
     writers = registry().writers_for(path.suffix)
     tails = {w.name: (w.file_name or "").partition("}")[2].lower() for w in writers}
     fitting = [name for name, tail in tails.items() if path.name.lower().endswith(tail)]
-    if len(writers) > 1 and not fitting:
-        raise UsageError(f"{path.suffix} could be {' or '.join(tails)}. Choose one with --to.")
-    return max(fitting or tails, key=lambda name: len(tails[name]), default=None)
+    return max(fitting, key=lambda name: len(tails[name]), default=None)
+
+
+def writer_named_by(path: Path) -> str | None:
+    """Return the format that a file's name stands for."""
+    names = [writer.name for writer in registry().writers_for(path.suffix)]
+    chosen = names[0] if len(names) == 1 else _fitting_writer(path)
+    if names and not chosen:
+        raise UsageError(f"{path.suffix} could be {' or '.join(names)}. Choose one with --to.")
+    return chosen
 
 
 def journal_run(pool: Pool, *, dry_run: bool) -> Path | None:
@@ -85,21 +92,26 @@ class Conversion:
         else:
             yield from self._to_new_files(self.destination, items, pool)
 
-    def _format_of_file(self, destination: Path) -> str | None:
-        """Return the format of the one file that the destination names; None if it is a folder."""
+    def _kind_of(self, destination: Path) -> tuple[bool, str | None]:
+        """Tell whether the destination is a file, and its format; None is the source's own."""
         one_file = len(self.paths) == 1 and not os.path.isdir(self.paths[0])
         if not one_file or self.as_folder or self.template or os.path.isdir(destination):
-            return None
+            return False, self.to
         writers = [writer.name for writer in registry().writers_for(destination.suffix)]
-        if self.to and writers and self.to.lower() not in writers:
-            raise UsageError(f"{destination.name} names {writers[0]}, but --to says {self.to}.")
-        return self.to if self.to and writers else writer_named_by(destination)
+        alike = destination.suffix and destination.suffix.lower() == self.paths[0].suffix.lower()
+        if self.to:
+            if writers and self.to.lower() not in writers:
+                raise UsageError(f"{destination.name} names {writers[0]}, but --to says {self.to}.")
+            return bool(writers), self.to
+        if alike and (not writers or (len(writers) > 1 and not _fitting_writer(destination))):
+            return True, None
+        return bool(writers), writer_named_by(destination)
 
     def _to_new_files(
         self, destination: Path, items: Sequence[Item], pool: Pool
     ) -> Iterator[Outcome]:
-        to = self._format_of_file(destination)
-        root = destination.parent if to else destination
+        explicit, to = self._kind_of(destination)
+        root = destination.parent if explicit else destination
         if os.path.exists(root) and not os.path.isdir(root):
             raise UsageError(f"{root} is a file, but a folder is needed here.")
         with contextlib.ExitStack() as stack:
@@ -113,9 +125,9 @@ class Conversion:
                 given=self.given,
                 raw=self.raw,
                 destination=destination,
-                explicit=to is not None,
+                explicit=explicit,
                 holding=staging.folder if staging else None,
-                to=to or self.to,
+                to=to,
                 template=self.template,
                 strict=self.strict,
                 overwrite=self.overwrite,

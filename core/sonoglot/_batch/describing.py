@@ -1,5 +1,6 @@
 """The job of `info`: a recording as plain values."""
 
+import json
 from typing import Any
 
 import attrs
@@ -7,8 +8,10 @@ import attrs
 from sonoglot._batch.jobs import Job, Outcome, Progress
 from sonoglot._input.source import Source
 from sonoglot._model.annotations import Annotation, Label
-from sonoglot._model.metadata import texts_of
+from sonoglot._model.fields import field_for
+from sonoglot._model.metadata import Metadata, texts_of
 from sonoglot._model.recording import Signal
+from sonoglot._model.values import TYPES
 from sonoglot._model.waveform import Waveform
 from sonoglot._plugins.context import Run
 
@@ -46,6 +49,18 @@ def _box(box: Annotation) -> dict[str, Any]:
     return {**place, "labels": [*map(_label, box.labels)]}
 
 
+def _typed(metadata: Metadata) -> dict[str, Any]:
+    """A vendor's own class is shown as the vendor spells it."""
+    values = dict(metadata)
+    for key, value in values.items():
+        kind = field_for(key).type
+        if kind.name not in TYPES:
+            values[key] = value if isinstance(value, int | float) else metadata.text(key)
+        elif kind.name == "json" and not isinstance(value, str | None):
+            values[key] = json.loads(kind.format(value))
+    return values
+
+
 @attrs.frozen(kw_only=True, slots=False)
 class InfoJob(Job):
     """With `typed`, fields have their values; without, the text that they have in the file."""
@@ -58,7 +73,7 @@ class InfoJob(Job):
         outcome.value = {
             "path": outcome.item.path,
             "format": recording.format,
-            "metadata": dict(metadata if self.typed else texts_of(metadata)),
+            "metadata": _typed(metadata) if self.typed else dict(texts_of(metadata)),
             "signal": _signal(recording.signal),
             "annotations": [*map(_box, recording.annotations)],
             "annotation_meta": dict(recording.annotation_meta),

@@ -97,6 +97,7 @@ class EditJob(InPlaceJob):
             moved = clock.corrected(timestamp, edit.shift, edit.zone, run.report)
             if moved.isoformat() != timestamp.isoformat():
                 values["Timestamp"] = moved
+        run.unset = frozenset(key for key, value in values.items() if value in (None, ""))
         start = known if first_block else recording
         edited = start.with_fields(values)
         unboxed = ANNOTATIONS_KEY in values and (start.annotations or start.annotation_meta)
@@ -110,6 +111,18 @@ class EditJob(InPlaceJob):
             return None
         self._check_held(differences(start.metadata, edited.metadata), run)
         return edited
+
+    def review(self, recording: Recording, item: Item, run: Run) -> None:
+        if not run.unset:
+            return
+        again = reading.enriched(recording, item.sidecars or {}, _quiet(run)).metadata
+        for key in sorted(run.unset - {"Length", "Samplerate"}):
+            if again.text(key):
+                message = (
+                    f"{key} is gone from the GUANO block, but the recorder's own metadata, a "
+                    "sidecar or the name still gives it. Set another value, or read with --raw."
+                )
+                run.report.add("warning", "value-returns", message, key)
 
     @staticmethod
     def _check_held(changes: Mapping[str, tuple[str | None, str | None]], run: Run) -> None:

@@ -115,6 +115,9 @@ class InPlaceJob(Job):
         """Return what the file should hold, or None to leave it alone."""
         return recording if self.raw else reading.enriched(recording, item.sidecars or {}, run)
 
+    def review(self, recording: Recording, item: Item, run: Run) -> None:
+        """Take a last look at what the file is about to hold."""
+
     def _plan(self, source: Source, outcome: Outcome) -> Patch | Rewrite | None:
         run = Run(self.options, outcome.report)
         original = reading.read_raw(source, run)
@@ -137,6 +140,7 @@ class InPlaceJob(Job):
             outputs = Outputs(side.holding if self.journal_run else None, skip_existing=True)
             run.target = Target(source.path, outputs, explicit=False)
             recording = writing.prepared(recording, writer, run, in_place=True)
+            self.review(recording, outcome.item, run)
             run.report.chain.append(f"update {writer.name}")
             change = run.call(writer, writer.update, recording, source)
             if self.strict:

@@ -113,7 +113,8 @@ def read_sidecars(recording: Path, sidecars: Sidecars, run: Run) -> list[Attache
             wanted.append((recording.with_name(name), readers))
     found = []
     for path, claimants in wanted:
-        own = claimants is not None and recording.stem.casefold() in path.name.casefold()
+        stem = recording.stem.casefold()
+        own = claimants is not None and path.name.casefold().startswith((f"{stem}.", f"{stem}_"))
         loaded = (_load if own else _load_shared)(path, claimants, run)
         boxes = loaded.boxes_of(recording, own=own) if loaded else None
         if loaded and boxes is not None:

@@ -1,5 +1,6 @@
 """The names of outputs."""
 
+import os
 import re
 import string
 from datetime import datetime
@@ -17,10 +18,16 @@ _LONGEST_BYTES = 200
 _OWN_NAMES = ("name", "stem", "folder")
 
 
+def stem_of(name: str) -> str:
+    """Digits in a suffix are part of the name: P7132033.37# and P7132033.52# must stay two."""
+    stem, suffix = os.path.splitext(name)
+    return f"{stem}_{suffix[1:3]}" if re.fullmatch(r"\.\d\d#", suffix) else stem
+
+
 def usual_name(relative: Path, writer: Writer, recording: str) -> Path:
     """Return an output's place in a folder. `recording` is the name of what a label file labels."""
     pattern = writer.file_name or "{stem}" + writer.suffixes[0]
-    return relative.with_name(pattern.format(name=recording, stem=Path(recording).stem))
+    return relative.with_name(pattern.format(name=recording, stem=stem_of(recording)))
 
 
 def tagged(path: Path, tag: str, writer: Writer | None) -> Path:
@@ -51,7 +58,7 @@ def check_template(template: str) -> None:
 def _value(recording: Recording, relative: Path, key: str, spec: str) -> str:
     if key == "folder":
         return "/".join(map(_harmless, relative.parent.parts))
-    own = {"name": relative.name, "stem": relative.stem}
+    own = {"name": relative.name, "stem": stem_of(relative.name)}
     value = own.get(key) or recording.metadata.get(key)
     if value is None or value in ("", ()) or (spec.startswith("%") and isinstance(value, str)):
         return MISSING

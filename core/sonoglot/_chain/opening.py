@@ -110,7 +110,7 @@ def _unembedded(recording: Recording, run: Run) -> Recording:
 
 
 def read_with(reader: Reader, source: Source, run: Run) -> Recording:
-    recording = run.call(reader, reader.read, source)
+    recording = run.step(reader, reader.read, source)
     recording = replace(recording, path=source.path, format=reader.name, report=run.report)
     for code, message, field in faults_of(recording.metadata):
         run.report.add("warning", code, message, field)

@@ -28,7 +28,7 @@ def apply_mappers(recording: Recording, run: Run, first: Stage, last: Stage) -> 
         if mapper.blocks and ids.isdisjoint(mapper.blocks):
             continue
         try:
-            mapped = run.call(mapper, mapper.apply, recording)
+            mapped = run.step(mapper, mapper.apply, recording)
         except PluginError as error:
             run.report.add("warning", "plugin-failed", str(error))
             continue

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from datetime import datetime
 from pathlib import Path
 
-from sonoglot._chain import cutting, losses, privacy, telemetry
+from sonoglot._chain import cutting, losses, naming, privacy, telemetry
 from sonoglot._chain.reading import apply_mappers
 from sonoglot._chain.settings import Cut, Files, Privacy
 from sonoglot._errors import SonoglotError
@@ -98,7 +98,7 @@ def write_all(
             run.target = target
             for transform in transforms:
                 report.chain.append(f"transform {transform.name}")
-                part = run.call(transform, transform.apply, part)
+                part = run.step(transform, transform.apply, part)
             part = prepared(part, writer, run, in_place=False)
             report.chain.append(f"write {writer.name}")
             run.call(writer, writer.write, part, target)
@@ -111,7 +111,7 @@ def _save_telemetry(recording: Recording, path: Path, target: Target, report: Re
     if recording.telemetry is None:
         report.add("info", "no-telemetry", "it has no telemetry to save.")
         return
-    stem = (recording.path or target.path).stem
+    stem = naming.stem_of((recording.path or target.path).name)
     with target.open(Path(str(path).replace("{stem}", stem))) as file:
         start = recording.metadata.get_as("Timestamp", datetime)
         telemetry.write_telemetry(recording.telemetry(), start, file)

@@ -10,8 +10,6 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime, time
 from typing import Any
 
-import attrs
-
 from sonoglot._batch.walk import Item
 from sonoglot._model.values import TYPES
 
@@ -45,8 +43,6 @@ def plain(value: Any) -> Any:
         return value.isoformat()
     if hasattr(value, "items"):
         return {str(key): plain(item) for key, item in value.items()}
-    if attrs.has(type(value)):
-        return plain(attrs.asdict(value, recurse=False))
     return TYPES["text"].format(value)
 
 

@@ -10,7 +10,9 @@ from typing import Any
 import attrs
 
 from sonoglot._errors import SonoglotError
+from sonoglot._model import embedded
 from sonoglot._model.annotations import Annotation
+from sonoglot._model.fields import ANNOTATIONS_KEY
 from sonoglot._model.metadata import Metadata
 from sonoglot._model.spans import FileSpan
 from sonoglot._model.waveform import Waveform
@@ -93,11 +95,15 @@ class Recording:
         if self.path and not self.metadata.text("Original Filename"):
             fields["Original Filename"] = " ".join(self.path.name.splitlines())
         end = math.inf if last else start + length
+        boxes = tuple(_boxes_between(self.annotations, start, end))
+        meta = without_duration(self.annotation_meta)
+        if ANNOTATIONS_KEY in self.metadata and (self.annotations or meta):  # a writer is cutting
+            fields[ANNOTATIONS_KEY] = embedded.encode(boxes, meta) if boxes or meta else None
         return replace(
             self.with_fields(fields),
             signal=signal,
-            annotations=tuple(_boxes_between(self.annotations, start, end)),
-            annotation_meta=without_duration(self.annotation_meta),
+            annotations=boxes,
+            annotation_meta=meta,
             telemetry=self.telemetry
             and functools.partial(_readings_between, self.telemetry, start, end),
         )

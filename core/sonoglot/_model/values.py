@@ -5,7 +5,7 @@ import json
 import math
 import re
 from collections.abc import Callable, Iterable
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta, timezone
 from typing import Any
 
 import attrs
@@ -22,6 +22,7 @@ class FieldType:
     format: Callable[[Any], str]
 
 
+_ZERO_OFFSET = timezone(timedelta(), "+00:00")  # a known local time, which Z does not claim
 _SHORT_OFFSET = re.compile(r"([+-])(\d)(:\d\d)?$")
 
 
@@ -29,7 +30,8 @@ def parse_datetime(text: str) -> datetime:
     """Also takes what detectors write: a space for the T, +0100, +1:00, seven decimals."""
     if len(text) >= len("2015-12-31T23:59") and text[4] == "-" and text[10] in "T ":
         try:
-            return datetime.fromisoformat(text)
+            time = datetime.fromisoformat(text)
+            return time.replace(tzinfo=_ZERO_OFFSET) if text.endswith("+00:00") else time
         except ValueError:
             try:
                 return datetime.fromisoformat(_SHORT_OFFSET.sub(r"\g<1>0\2\3", text))

@@ -36,6 +36,14 @@ class Run:
     original: Recording | None = None
     writer: Writer | None = None
     target: Target | None = None
+    unset: frozenset[str] = frozenset()
+
+    def step(self, step: Step, function: Callable[..., Recording], subject: object) -> Recording:
+        """Call a function that must give a recording."""
+        recording = self.call(step, function, subject)
+        if not isinstance(recording, Recording):
+            raise blame(step, TypeError(f"it gave {type(recording).__name__}, not a Recording"))
+        return recording
 
     def call(self, step: Step, function: Callable[..., T], *arguments: object) -> T:
         """Call one of a step's functions with its context, and name its plugin if it crashes."""
@@ -79,6 +87,11 @@ class Context(Generic[OptionsT]):
     def target(self) -> Target | None:
         """Where an OUTPUT mapper can open further files."""
         return self._run.target
+
+    @property
+    def unset(self) -> frozenset[str]:
+        """The fields that `edit` is removing, which an OUTPUT mapper takes out of its block too."""
+        return self._run.unset
 
     def info(self, code: str, message: str, field: str | None = None) -> None:
         """Say what was done."""

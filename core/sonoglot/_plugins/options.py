@@ -47,6 +47,11 @@ def _whole(value: Any, kind: type) -> int:
     return int(float(value))
 
 
+def _is_literal(kind: object) -> bool:
+    origin: object = typing.get_origin(kind)
+    return origin is typing.Literal
+
+
 def _choice(value: object, kind: Any) -> object:
     for choice in typing.get_args(kind):
         if str(choice).lower() == str(value).lower():
@@ -67,9 +72,7 @@ def _converter() -> "cattrs.Converter":
     converter.register_structure_hook(float, _real)
     converter.register_structure_hook(int, _whole)
     converter.register_structure_hook(bool, _boolean)
-    converter.register_structure_hook_func(
-        lambda t: typing.get_origin(t) in (typing.Literal,), _choice
-    )
+    converter.register_structure_hook_func(_is_literal, _choice)
     converter.register_structure_hook_func(lambda t: t == tuple[str, ...], _names)
     return converter
 

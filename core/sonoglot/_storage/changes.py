@@ -96,14 +96,14 @@ class Snapshot:
         changed = window[:at] + data + window[at + len(data) :]
         return Snapshot(max(self.size, offset + len(data)), {**self.windows, start: changed}), back
 
-    def lies_between(self, a: "Snapshot", b: "Snapshot") -> bool:
-        """Tell whether this could be what a torn write left on the way from `a` to `b`."""
-        if not min(a.size, b.size) <= self.size <= max(a.size, b.size):
+    def is_mixture_of(self, states: Sequence["Snapshot"]) -> bool:
+        """Tell whether this could be what a torn stage left, if it passes through these states."""
+        if not min(s.size for s in states) <= self.size <= max(s.size for s in states):
             return False
         for start, window in self.windows.items():
             # What a power cut leaves of an append may read as zeros.
-            one, other = (state.windows[start].ljust(len(window), b"\0") for state in (a, b))
-            if any(x != y and x != z for x, y, z in zip(window, one, other, strict=False)):
+            others = (state.windows[start].ljust(len(window), b"\0") for state in states)
+            if any(byte not in rest for byte, *rest in zip(window, *others, strict=False)):
                 return False
         return True
 
@@ -114,22 +114,20 @@ def way_back(patch: Patch, before: Snapshot, file: io.FileIO, *, torn: bool) -> 
     With `torn`, the file may have stopped anywhere on the way, there or back.
     """
     now = Snapshot.of(file, touched_ranges(patch, before.size))
-    states, inverse = [before], []
-    for stage in patch.stages:
-        state, back = states[-1], list[Write]()
-        for write in stage:
-            state, step_back = state.after(write)
-            back[:0] = step_back
-        states.append(state)
-        inverse.append(back)
     if now == before:
         return Patch([])
-    if now == states[-1]:
-        return Patch(inverse[::-1])
-    for done in range(len(inverse) if torn else 0):
-        if now.lies_between(states[done], states[done + 1]):
-            return Patch(inverse[done::-1])
-    return None
+    state, stopped = before, None
+    inverse: list[list[Write]] = []
+    for stage in patch.stages:
+        states = [state]
+        inverse.insert(0, [])
+        for write in stage:
+            state, step_back = state.after(write)
+            inverse[0][:0] = step_back
+            states.append(state)
+        if torn and stopped is None and now.is_mixture_of(states):
+            stopped = Patch(inverse.copy())
+    return Patch(inverse) if now == state else stopped
 
 
 def _content(path: Path, rewrite: Rewrite) -> Iterator[bytes]:

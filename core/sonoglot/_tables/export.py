@@ -75,7 +75,7 @@ def _guard_for(column: str) -> Callable[[str], str] | None:
         return None
     return (
         _no_formula
-        if column == rows.PATH or field_for(column).type.name == "datetime"
+        if column == rows.PATH or field_for(column).type.name in ("datetime", "position")
         else _guarded
     )
 

@@ -39,11 +39,8 @@ def apply(recording: Recording, context: Context[Options]) -> Recording:
     if metadata.text("Timestamp"):
         known = metadata.get_as("Timestamp", datetime) if times else None
         # A part or a renamed copy keeps in its name a time that is not its own.
-        if (
-            known
-            and not _agrees(known, times[0])
-            and metadata.text("Original Filename") in ("", name)
-        ):
+        first_name = (context.original or recording).metadata.text("Original Filename")
+        if known and not _agrees(known, times[0]) and first_name in ("", name):
             message = f"Timestamp is {known.isoformat()}, but the name says {times[0].isoformat()}."
             context.warn("conflict", f"{message} The first is used.", "Timestamp")
         return recording

@@ -8,7 +8,9 @@ from datetime import UTC, datetime, timedelta, timezone
 _USUAL = re.compile(
     r"(?<!\d)(?P<Y>(?:19|20)\d\d)([-_.]?)(?P<m>\d\d)\2(?P<d>\d\d)(?:[-_T $.]|_T|__)?"
     r"(?P<H>\d\d)([-_.:h]?)(?P<M>\d\d)(?:\6|m)(?P<S>\d\d)"
-    r"(?:[_.m](?P<f>\d{3}|\d{6})(?=\.[^.]*$|Z))?(?P<z>Z(?![A-Za-z])|[+-](?:0\d|1[0-4])[03][05](?!\d))?"
+    r"(?:[_.m](?P<f>\d{3}|\d{6})(?=\.[^.]*$|Z))?"
+    # After the ISO T, four signed digits are an offset; elsewhere a minus may start a counter.
+    r"(?P<z>Z(?![A-Za-z])|(?:\+|(?<=T\d{6})-)(?:0\d|1[0-4])(?:00|30|45)(?!\d))?"
     r"(?!\d)",
     re.ASCII,
 )

@@ -14,6 +14,7 @@ IN_DS64 = 0xFFFFFFFF
 MAGICS = (b"RIFF", b"RF64", b"BW64")
 
 MAX_CHUNKS = 10_000
+MAX_TRAILING = 1 << 20  # for an update in place
 # An update in place works behind JUNK chunks that end with this mark.
 SCAFFOLD_MARK = b"sonoglot:scaffold\0"
 
@@ -22,7 +23,6 @@ _TAGS = (b"ID3", b"TAG", b"APETAGEX")
 _WINDOW = 8192
 _STRAY_BYTES = 4096  # more than this straight after the sound is taken for more sound
 _OVERRUN = 8
-_SEARCH_BYTES = 1 << 20
 
 
 class Chunk(NamedTuple):
@@ -171,9 +171,7 @@ class Layout:
     def _before_scaffold(self, offset: int) -> int:
         """Return where the file ended before an update that was stopped added to it."""
         size = self._source.size
-        if self._at(max(size - len(SCAFFOLD_MARK), 0), len(SCAFFOLD_MARK)) != SCAFFOLD_MARK:
-            return size
-        tail = self._source.read(offset, _SEARCH_BYTES)
+        tail = self._source.read(offset, MAX_TRAILING + _WINDOW)
         found = re.search(rb"JUNK....(?:" + SCAFFOLD_MARK[:-1] + rb")(.)", tail, re.DOTALL)
         if not found:
             return size

@@ -37,21 +37,20 @@ def stages(
     `retire` blanks chunks ahead of `start`, once their successors count.
     """
     pad = bytes((size - start) % 2)
-    staging, final_end = size + len(pad), start + len(new) + len(trailing)
-    # The byte that ends the first mark records the pad, so a later run finds the old end.
+    staging, new_end = size + len(pad), start + len(new)
+    # An opening mark shows a later run where the file ended; its last byte counts the pad.
     opening = SCAFFOLD_MARK[:-1] + bytes([len(pad)])
-    room = final_end + _HEADER - (staging + _HEADER + len(opening))
+    room = new_end + len(trailing) + len(_CLOSING) - (staging + _HEADER + len(opening))
     wrapper = opening + bytes(max(room + room % 2, 0)) + SCAFFOLD_MARK
     copy_at = staging + _HEADER + len(wrapper)
     end = copy_at + len(new) + len(_CLOSING)
-    cover = _junk(start + len(new), end)
-    finish = [set_riff_end(start + len(new)), (final_end, None)]
-    if trailing:
-        finish[:0] = [(start + len(new), trailing)]
+    staged = pad + _junk(staging, end) + wrapper + new + _CLOSING + trailing
+    final = new + _junk(new_end, end)
+    restore: list[Write] = [(new_end, trailing + _CLOSING)] if trailing else []
     return [
-        [(size, pad + _junk(staging, end) + wrapper + new + _CLOSING), set_riff_end(end)],
+        [(size, staged), set_riff_end(end)],
         [(start, _junk(start, copy_at))],
-        [*retire, (start + _HEADER, (new + cover)[_HEADER:])],
-        [(start, (new + cover)[:_HEADER])],
-        finish,
+        [*retire, (start + _HEADER, final[_HEADER:])],
+        [(start, final[:_HEADER])],
+        [set_riff_end(new_end), *restore, (new_end + len(trailing), None)],
     ]

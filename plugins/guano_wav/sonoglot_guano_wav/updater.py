@@ -69,8 +69,8 @@ def update(recording: Recording, source: Source, context: Context[Any]) -> Patch
         if chunk.offset not in live and chunk.id != b"ds64" and chunk.offset < staying[-1].offset
     ]
     start = staying[-1].end + staying[-1].size % 2
-    if source.size - start > _MOST_MOVED:
-        raise _refusal(f"more than {_MOST_MOVED:,} bytes after its sound would have to move.")
+    if source.size - start > _MOST_MOVED or len(layout.trailing) > riff.MAX_TRAILING:
+        raise _refusal(f"{source.size - start:,} bytes after its sound would have to move.")
 
     def set_riff_end(end: int) -> Write:
         if layout.rf64:

@@ -22,6 +22,12 @@ def sonoglot_metadata_mappers() -> list[Mapper]:
             options=ids.Options,
         ),
         Mapper(
+            name="species-after-cut",
+            description="Keeps in a part's IDs only the labelled species that fall in it",
+            apply=ids.after_cut,
+            stage=Stage.OUTPUT,
+        ),
+        Mapper(
             name="species-boxes",
             description="Gives a label format one whole-file box for species IDs that have none",
             apply=whole_file.apply,

@@ -102,3 +102,18 @@ def apply(recording: Recording, context: Context[Options]) -> Recording:
             if names != metadata.get(key, ()):
                 values[key] = names or None
     return recording.with_fields(values) if values else recording
+
+
+def after_cut(recording: Recording, context: Context[None]) -> Recording:
+    """A part must not claim a species whose boxes all lie in other parts."""
+    metadata, original = recording.metadata, context.original
+    whole = original is not None and metadata.text("Length") == original.metadata.text("Length")
+    if whole or not any(map(metadata.text, FROM_LABELS.values())):
+        return recording
+    boxed = {list_item(label.species) for box in recording.annotations for label in box.labels}
+    values = {}
+    for field, record in FROM_LABELS.items():
+        if absent := set(metadata.get(record, ())) - boxed:
+            for key in (field, record):
+                values[key] = [name for name in metadata.get(key, ()) if name not in absent] or None
+    return recording.with_fields(values) if values else recording

@@ -16,9 +16,7 @@ def apply(recording: Recording, context: Context[None]) -> Recording:
     manual, auto = metadata.get(MANUAL, ()), metadata.get(AUTO, ())
     if not (manual or auto):
         return recording
-    # An excerpt without boxes must not be labelled with what was heard elsewhere in the file.
-    labelled = any(map(metadata.text, FROM_LABELS.values()))
-    if recording.signal and not recording.annotations and not labelled:
+    if recording.signal and not recording.annotations:
         labels = [Label(n, 100, "human", detector=DETECTOR if n in auto else None) for n in manual]
         labels += [Label(n, None, "machine", detector=DETECTOR) for n in auto if n not in manual]
         box = Annotation(0.0, recording.signal.duration, labels=tuple(labels))
