@@ -4,7 +4,16 @@ from collections.abc import Iterator
 
 import attrs
 
-from sonoglot import Annotation, Block, Dots, Recording, SonoglotError, Waveform, ZeroCrossings
+from sonoglot import (
+    Annotation,
+    Block,
+    Dots,
+    Recording,
+    SonoglotError,
+    UsageError,
+    Waveform,
+    ZeroCrossings,
+)
 from sonoglot.plugin import Context, option
 from sonoglot_anabat.namespaces import conversion_fields
 from sonoglot_anabat.reader import check_division_ratio
@@ -24,6 +33,7 @@ class Options:
     )
     noise_factor: float = option(4.0, "Trigger level as a multiple of the noise's RMS")
     source_expansion: int | None = option(None, "Time expansion of audio that does not state it")
+    time_expansion: int | None = option(None, "Not for zero crossings; see source_expansion")
 
     def __attrs_post_init__(self) -> None:
         check_division_ratio(self.division_ratio)
@@ -99,6 +109,11 @@ def _report(signal: Waveform, context: Context[Options]) -> None:
 def apply(recording: Recording, context: Context[Options]) -> Recording:
     options, source = context.options, recording.signal
     assert isinstance(source, Waveform)
+    if options.time_expansion:
+        raise UsageError(
+            "time_expansion slows the output, but zero crossings are in real time. For a source "
+            f"that is slowed and does not say so, use -O source_expansion={options.time_expansion}."
+        )
     if options.source_expansion and options.source_expansion != source.time_expansion:
         recording = _in_real_time(recording, source, options.source_expansion)
     signal = recording.signal

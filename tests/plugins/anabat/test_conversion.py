@@ -204,7 +204,14 @@ def test_metadata_and_labels_come_along_with_the_settings(convert, out, tmp_path
 
 
 @pytest.mark.parametrize(
-    "options", [{"division_ratio": 0}, {"zc_threshold": 2}, {"high_pass": -1}, {"file_type": 133}]
+    "options",
+    [
+        {"division_ratio": 0},
+        {"zc_threshold": 2},
+        {"high_pass": -1},
+        {"file_type": 133},
+        {"time_expansion": 10},
+    ],
 )
 def test_impossible_option_is_wrong_usage(options, convert):
     with pytest.raises(sonoglot.UsageError, match=next(iter(options))):

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sonoglot
+import sonoglot.testing
 from sonoglot_anabat import gps
 from support import by_hand, cli, codes, json_lines, make_data
 from support_anabat import START, STEADY, make_zc, parse_zc, recording_of
@@ -334,3 +335,16 @@ def test_hiding_clears_the_place_name_and_an_unreadable_position(path, tmp_path)
     assert (file.gps.strip(), file.loc, file.guano["Note"]) == (b"", "", "Tape: SN1")
     assert file.time == START
     assert any("LOC" in notice.message for notice in report.notices)
+
+
+def test_plugin_passes_the_conformance_kit(path):
+    make_zc(path, STEADY * 50, species=b"A !(KS B,1)", gps=CAVE, tape=b"SN1", guano=VERSION)
+    sonoglot.testing.check_plugin("anabat", [path])
+
+
+def test_two_files_of_one_minute_become_two_wavs(tmp_path):
+    (tmp_path / "night").mkdir()
+    for name in ("P7132033.37#", "P7132033.52#"):
+        make_zc(tmp_path / "night" / name)
+    report = sonoglot.convert(tmp_path / "night", tmp_path / "out", to="wav")
+    assert [path.name for path in report.outputs] == ["P7132033_37.wav", "P7132033_52.wav"]
