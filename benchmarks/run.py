@@ -1,5 +1,6 @@
 """Run the benchmarks beside their peers: python benchmarks/run.py [NAME...]"""
 
+import compileall
 import importlib
 import os
 import sys
@@ -21,6 +22,9 @@ def main() -> int:
     known = [path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py")]
     if unknown := set(sys.argv[1:]) - set(known):
         sys.exit(f"No benchmark is named {', '.join(unknown)}. There are: {', '.join(known)}.")
+    # An installed package has its byte code, and a checkout may not.
+    for folder in ("core", "plugins"):
+        compileall.compile_dir(Path(__file__).parent.parent / folder, quiet=1)
     missed = False
     for name in sys.argv[1:] or sorted(known):
         with tempfile.TemporaryDirectory(prefix="sonoglot-bench-") as work:

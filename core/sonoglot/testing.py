@@ -169,8 +169,10 @@ def _round_trip(
     said = " ".join(f"{n.code.replace('-', '_')} {n.message} {n.field}" for n in report.losses)
     told = " ".join(f"{notice.message} {notice.field}" for notice in report.notices)
     kept = [print_ for copy in copies for print_ in _fingerprint(copy)]
+    # A vendor's header inside the sound is told from it only by the vendor's mapper.
+    mapped = [one for path in report.outputs for one in _fingerprint(sonoglot.read(path))]
     about_signal = any(n.code not in _NOT_ABOUT_THE_SIGNAL and not n.field for n in report.losses)
-    if sorted(kept) != sorted(_fingerprint(source)) and not about_signal:
+    if not about_signal and sorted(_fingerprint(source)) not in map(sorted, (kept, mapped)):
         yield "the signal differs, and no loss says so"
     yield from _missing_fields(source, copies, writer, told)
     yield from _missing_labels(source, copies, writer, said)

@@ -121,8 +121,10 @@ class ConvertJob(Job):
             )
         run.report.chain.clear()
         run.report.notices.clear()
-        with opening.open_source(labels.with_name(owners[0])) as source:
-            return reading.enriched(reading.read_raw(source, run), folder.sidecars[owners[0]], run)
+        audio = labels.with_name(owners[0])
+        with opening.open_for_reading(audio) as file:
+            recording = reading.read_raw(Source(audio, file), run)
+        return reading.enriched(recording, folder.sidecars[audio.name], run)
 
     def _path(
         self, part: Recording, number: int, relative: Path, writer: Writer | None, own: bool

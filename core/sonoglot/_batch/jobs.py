@@ -70,10 +70,12 @@ class Job:
         for item in items:
             outcome = Outcome(item, Report())
             try:
+                path = Path(item.path)
                 if item.named:
-                    opening.check_is_file(Path(item.path))
-                with opening.open_source(Path(item.path)) as source:
-                    self.work(source, outcome, Run(self.options, outcome.report), progress)
+                    opening.check_is_file(path)
+                with opening.open_for_reading(path) as file:
+                    run = Run(self.options, outcome.report)
+                    self.work(Source(path, file), outcome, run, progress)
             except Exception as error:
                 outcome.fail(error)
             outcomes.append(outcome)

@@ -1,6 +1,7 @@
 """Sharing groups of files among processes or a Dask cluster, with the results in order."""
 
 import contextlib
+import gc
 import itertools
 import os
 import signal
@@ -17,11 +18,16 @@ from sonoglot._batch.walk import Item
 from sonoglot._errors import SonoglotError
 from sonoglot._extras import require
 from sonoglot._plugins.registry import registry
+from sonoglot._report import Report
 
 _LARGEST_GROUP = 128  # an update in place holds a whole group open, and macOS allows 256 files
+GC_THRESHOLD = 20_000  # a recording makes many small objects, and hardly a cycle
 _GROUP_S = 0.25
 _WORTH_WORKERS_S = 1.0  # starting them takes about a quarter of this
+_MOST_WAITING = 16  # times the groups under way: room to work on while the workers start
 _MOST_WORKERS = 61  # Windows allows no more
+
+Packed = tuple[tuple[Any, ...], tuple[Any, ...]]
 
 _job: Job | None = None
 _one_folder_at_a_time = threading.Lock()
@@ -30,18 +36,28 @@ _one_folder_at_a_time = threading.Lock()
 def _start_worker(job: Job) -> None:
     global _job
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides how to stop
+    gc.set_threshold(GC_THRESHOLD)
     _job = job
 
 
-def _in_worker(number: int, items: Sequence[Item]) -> list[Outcome]:
+def _packed(outcomes: list[Outcome]) -> list[Packed]:
+    """Tuples cross between processes several times as fast as objects."""
+    return [
+        ((r.notices, r.chain, r.outputs, r.changes), (o.value, o.error, o.passed_over))
+        for o in outcomes
+        for r in [o.report]
+    ]
+
+
+def _in_worker(number: int, items: Sequence[Item]) -> list[Packed]:
     assert _job is not None
-    return _job(number, items, None)
+    return _packed(_job(number, items, None))
 
 
-def _on_cluster(job: Job, folder: str, number: int, items: Sequence[Item]) -> list[Outcome]:
+def _on_cluster(job: Job, folder: str, number: int, items: Sequence[Item]) -> list[Packed]:
     """Paths mean what they meant to the user, so the worker goes to the user's folder."""
     with _one_folder_at_a_time, contextlib.chdir(folder):
-        return job(number, items, None)
+        return _packed(job(number, items, None))
 
 
 def _cores() -> int:
@@ -67,16 +83,34 @@ class _Groups:
         self.size = max(1, min(self.size * 8, fitting, _LARGEST_GROUP))
 
 
-def _in_order(groups: _Groups, submit: Callable[..., Any], ahead: int) -> Iterator[Outcome]:
-    waiting: deque[Any] = deque()
+def _in_order(
+    groups: _Groups,
+    submit: Callable[[int, Sequence[Item]], Any],
+    ahead: int,
+    do_here: Callable[[int, Sequence[Item]], list[Outcome]] | None = None,
+) -> Iterator[Outcome]:
+    """Keep `ahead` groups with the workers. With `do_here`, this process works while it waits."""
+    waiting: deque[tuple[Sequence[Item], Any]] = deque()
     try:
         while groups.left or waiting:
-            while groups.left and len(waiting) < ahead:
-                waiting.append(submit(*groups.take()))
-            yield from waiting.popleft().result()
+            away = sum(not (isinstance(w, list) or w.done()) for _, w in waiting)
+            room = groups.left and len(waiting) < _MOST_WAITING * ahead
+            if room and away < ahead:
+                number, items = groups.take()
+                waiting.append((items, submit(number, items)))
+            elif isinstance(waiting[0][1], list):
+                yield from waiting.popleft()[1]
+            elif room and do_here and not waiting[0][1].done():
+                number, items = groups.take()
+                waiting.append((items, do_here(number, items)))
+            else:
+                items, future = waiting.popleft()
+                for item, (report, rest) in zip(items, future.result(), strict=True):
+                    yield Outcome(item, Report(*report), *rest)
     finally:
-        for future in waiting:
-            future.cancel()
+        for _, future in waiting:
+            if not isinstance(future, list):
+                future.cancel()
 
 
 @attrs.frozen
@@ -109,17 +143,21 @@ class Pool:
             if workers > 1 and groups.left > 1 and telling and ahead_s > _WORTH_WORKERS_S:
                 break
         if groups.left:
-            yield from self._with_processes(job, groups, min(workers, groups.left))
+            yield from self._with_processes(job, groups, min(workers - 1, groups.left))
 
-    @staticmethod
-    def _with_processes(job: Job, groups: _Groups, workers: int) -> Iterator[Outcome]:
+    def _with_processes(self, job: Job, groups: _Groups, workers: int) -> Iterator[Outcome]:
         import multiprocessing
         from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 
         context = multiprocessing.get_context("spawn")
         with ProcessPoolExecutor(workers, context, _start_worker, (job,)) as pool:
             try:
-                yield from _in_order(groups, lambda *g: pool.submit(_in_worker, *g), 3 * workers)
+                yield from _in_order(
+                    groups,
+                    lambda *group: pool.submit(_in_worker, *group),
+                    min(3 * workers, max(groups.left // groups.size // 2, 1)),
+                    lambda number, items: job(number, items, self.progress),
+                )
             except BrokenProcessPool:
                 raise SonoglotError(
                     "a worker process died, perhaps for want of memory. No file was harmed; "

@@ -1,18 +1,20 @@
 """Channels, excerpts, parts and time expansion, for a waveform of any format."""
 
+import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 
 import attrs
 
 from sonoglot._chain.settings import Cut, parse_moment
 from sonoglot._errors import SonoglotError
-from sonoglot._model.recording import Recording, replace, without_duration
+from sonoglot._model.recording import Reading, Recording, replace, without_duration
 from sonoglot._model.waveform import Block, Waveform, altered
 from sonoglot._report import Report
 
 _SLACK = 1e-3  # of a frame: rounding must not move a cut that falls exactly on one
+_MICROSECOND = 1e-6
 MAX_PARTS = 1_000_000
 
 
@@ -79,7 +81,27 @@ class _Cursor:
         block = self.first_from(start)
         while block and (count := _frames_before(block, end)):
             yield block.cut(0, count)
-            block = self.first_from(block.start + (count - 0.5) * block.period)
+            block = self.first_from(min(block.start + (count - 0.5) * block.period, end))
+
+
+class _Readings:
+    """Likewise one pass over the telemetry, which comes in the order of the samples."""
+
+    def __init__(self, read: Callable[[], Iterable[Reading]]) -> None:
+        self._read = read
+        self._rest: Iterator[Reading] = iter(())
+        self._held: Reading | None = None
+        self._time = math.inf
+
+    def between(self, start: float, end: float, origin: float) -> Iterator[Reading]:
+        if start < self._time:
+            self._rest = iter(self._read())
+            self._held = next(self._rest, None)
+        self._time = end
+        while (reading := self._held) and reading.time < end - _MICROSECOND:
+            self._held = next(self._rest, None)
+            if reading.time >= start - _MICROSECOND:
+                yield Reading(reading.time - origin, reading.name, reading.value, reading.unit)
 
 
 def _part(signal: Waveform, cursor: _Cursor, first: Block, end: float) -> Waveform:
@@ -125,6 +147,7 @@ def parts_of(recording: Recording, cut: Cut, report: Report) -> Iterator[tuple[i
     if cut.split and (min(end, signal.duration) - start) / cut.split > MAX_PARTS:
         raise SonoglotError(f"it would give more than {MAX_PARTS:,} parts. Make them longer.")
     cursor, time, found = _Cursor(signal), start, False
+    readings, since = _Readings(recording.telemetry) if recording.telemetry else None, start
     while (first := cursor.first_from(time)) and _frames_before(first, end):
         number, time, found = 0, end, True
         if cut.split:
@@ -132,6 +155,13 @@ def parts_of(recording: Recording, cut: Cut, report: Report) -> Iterator[tuple[i
             time = min(start + number * cut.split, end)
         part = _part(signal, cursor, first, time)
         last = time >= signal.duration - _SLACK * first.period
-        yield number, recording.part(first.start, part.duration, part, last=last)
+        piece = recording.part(first.start, part.duration, part, last=last)
+        if readings:  # those in a gap go with the part after it
+            span = (since or -math.inf, math.inf if last else time, first.start)
+            piece, since = (
+                replace(piece, telemetry=functools.partial(readings.between, *span)),
+                time,
+            )
+        yield number, piece
     if not found:
         raise SonoglotError(f"it lasts {signal.duration:g} s, and has no samples in that range.")

@@ -1,13 +1,13 @@
 """From a file to the recording that its reader gives."""
 
-import contextlib
 import errno
 import io
 import os
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 
+from sonoglot._chain.sidecars import suffix_of
 from sonoglot._errors import SonoglotError, UnknownFormatError
 from sonoglot._input.source import Source
 from sonoglot._model import embedded
@@ -30,13 +30,13 @@ def check_is_file(path: Path) -> None:
         raise SonoglotError("it is neither a file nor a block device. Save it as a file first.")
 
 
-@contextlib.contextmanager
-def open_source(path: Path) -> Iterator[Source]:
+def open_for_reading(path: Path) -> io.FileIO:
     """Open a file for reading, once no other run is in the middle of updating it."""
-    with io.FileIO(path) as file:
-        if not locks.lock(file.fileno(), shared=True, patience=locks.PATIENCE_S):
-            raise SonoglotError(locks.BUSY_MESSAGE)
-        yield Source(path, file)
+    file = io.FileIO(path)
+    if not locks.lock(file.fileno(), shared=True, patience=locks.PATIENCE_S):
+        file.close()
+        raise SonoglotError(locks.BUSY_MESSAGE)
+    return file
 
 
 def first_to_recognise(source: Source, readers: Iterable[Reader], run: Run) -> Reader | None:
@@ -55,7 +55,7 @@ def first_to_recognise(source: Source, readers: Iterable[Reader], run: Run) -> R
 
 def recognise(source: Source, run: Run) -> Reader:
     """Go by content. The suffix only says whom to ask first, and what a failure means."""
-    claiming, others = registry().readers_for(source.path.suffix)
+    claiming, others = registry().readers_for(suffix_of(source.path.name))
     reader = first_to_recognise(source, claiming, run) or first_to_recognise(source, others, run)
     if reader:
         return reader

@@ -7,6 +7,8 @@ import sys
 
 import click
 
+from sonoglot._batch.pool import GC_THRESHOLD
+
 _COMMANDS = ("info", "convert", "edit", "table", "check", "undo", "plugins")
 
 
@@ -31,7 +33,7 @@ def commands(debug: bool) -> None:
 def main() -> None:
     # Our arrays are too small for BLAS threads, which cost start-up time and address space.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(20_000)
+    gc.set_threshold(GC_THRESHOLD)
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")

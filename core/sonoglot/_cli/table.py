@@ -48,8 +48,13 @@ def command(
         raise SonoglotError(f"{path} exists. Add --overwrite to replace it.")
     walk = Walk(paths, attach=True)
     tally = Tally(as_json=False, litter=walk.litter, all_of_them="`check` lists them all")
-    relative = len(paths) == 1 and paths[0].is_dir()
-    job = rows.TableJob(given=given, raw=raw, annotations=annotations, relative=relative)
+    job = rows.TableJob(
+        given=given,
+        raw=raw,
+        annotations=annotations,
+        relative=len(paths) == 1 and paths[0].is_dir(),
+        for_csv=path.suffix.lower() == ".csv",
+    )
     with (
         Staging(path.parent, overwrite=overwrite) as staging,
         tempfile.TemporaryFile(dir=staging.folder) as waiting,
@@ -63,9 +68,7 @@ def command(
                 for cells in outcome.value:
                     spool.add(cells)
             elif outcome.error:
-                name = (relative and outcome.item.relative) or outcome.item.path
-                error = rows.cell_text(str(outcome.error))
-                spool.add({rows.PATH: rows.path_cell(name), rows.ERROR: error})
+                spool.add(job.failed_row(outcome))
         outputs = Outputs(lambda: staging.folder, overwrite)
         with Target(path, outputs, explicit=True).open() as file:
             write(spool, file, say)

@@ -15,6 +15,8 @@ from sonoglot._input.source import Source
 _DELIMITERS = "\t,;"
 _TITLE_ROWS = 20  # how far down the header may stand
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_POINTED = re.compile(r"\d+\.\d+")
 
 
 def column_key(name: str) -> str:
@@ -46,6 +48,12 @@ class Row:
         """Return the cell as a number, or None if it is blank."""
         text = self.text(column)
         try:
+            if (
+                "," in text
+                and _THOUSANDS.fullmatch(text)
+                and any(map(_POINTED.fullmatch, self.cells))
+            ):
+                raise ValueError(f"{text} may have a thousands separator; write it without one")
             return parse_number(text) if text else None
         except ValueError as error:
             raise SonoglotError(f"line {self.line}, {column}: {error}.") from None

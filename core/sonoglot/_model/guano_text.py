@@ -1,11 +1,12 @@
 """A GUANO block: bytes <-> lines <-> the text of each field."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from sonoglot import _limits
 from sonoglot._errors import SonoglotError
 from sonoglot._input.text import decode_legacy
 from sonoglot._model.fields import VERSION_KEY
+from sonoglot._model.repeats import remembering
 
 WHITESPACE = " \t\r\n\0\v\f"
 
@@ -18,6 +19,26 @@ def _check_size(size: int, lines: int) -> None:
         )
 
 
+@remembering
+def _split(line: str) -> tuple[str, str] | None:
+    """Return a line's key and text. A line that is no field has the key "", a blank one None."""
+    key, colon, text = line.partition(":")
+    key = key.strip(WHITESPACE)
+    if colon and key:
+        return key, text.strip(WHITESPACE)
+    return ("", line) if colon or key else None
+
+
+def _syntax_faults(pairs: list[tuple[str, str]]) -> Iterator[str]:
+    seen = set()
+    for key, text in pairs:
+        if not key:
+            yield f"the GUANO line {text[:60]!r} is not 'Key: value'; it is kept as it is"
+        elif key in seen:
+            yield f"{key} stands twice in the GUANO block; the last one counts"
+        seen.add(key)
+
+
 def decode(block: bytes) -> tuple[list[str], dict[str, str], list[str]]:
     """Return the block's lines, each field's text, and how it departs from the specification."""
     _check_size(len(block), block.count(b"\n"))
@@ -27,16 +48,11 @@ def decode(block: bytes) -> tuple[list[str], dict[str, str], list[str]]:
     except UnicodeDecodeError:
         lines = [decode_legacy(line) for line in block.split(b"\n")]
         faults.append("the GUANO block is not UTF-8; it was read as Windows-1252")
-    texts: dict[str, str] = {}
-    for line in lines:
-        key, colon, text = line.partition(":")
-        key = key.strip(WHITESPACE)
-        if colon and key:
-            if key in texts:
-                faults.append(f"{key} stands twice in the GUANO block; the last one counts")
-            texts[key] = text.strip(WHITESPACE)
-        elif colon or key:
-            faults.append(f"the GUANO line {line[:60]!r} is not 'Key: value'; it is kept as it is")
+    pairs = [*filter(None, map(_split(len(block)), lines))]
+    texts = dict(pairs)
+    if len(texts) < len(pairs) or "" in texts:
+        faults += _syntax_faults(pairs)
+        texts.pop("", None)
     if texts and next(iter(texts)) != VERSION_KEY:
         faults.append(f"the GUANO block does not start with {VERSION_KEY}")
     return lines, texts, faults
@@ -46,9 +62,8 @@ def encode(texts: Mapping[str, str], lines_read: list[str], texts_read: Mapping[
     """Return a block of even length in which each untouched line is as it was read."""
     lines, version, written = list[str](), list[str](), set[str]()
     for line in lines_read:
-        key, colon, _ = line.partition(":")
-        key = key.strip(WHITESPACE)
-        if not (colon and key):
+        key, _ = _split(len(line))(line) or ("", "")
+        if not key:
             lines.append(line)
             continue
         if key not in texts or (texts[key] != texts_read[key] and key in written):

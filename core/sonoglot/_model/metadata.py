@@ -1,5 +1,6 @@
 """Ordered fields under their GUANO names."""
 
+import itertools
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
@@ -7,6 +8,7 @@ from typing import Any, TypeVar
 from sonoglot._errors import UsageError
 from sonoglot._model import guano_text
 from sonoglot._model.fields import field_for
+from sonoglot._model.repeats import remembering
 
 T = TypeVar("T")
 
@@ -132,17 +134,26 @@ def with_texts(metadata: Metadata, texts: dict[str, str]) -> Metadata:
     return copy
 
 
-def faults_of(metadata: Metadata) -> Iterator[tuple[str, str, str | None]]:
-    """Yield a code, a message and the field for all that was read but breaks the specification."""
-    for fault in metadata._faults:
-        yield "guano-syntax", fault + ".", None
-    for key, text in metadata._texts.items():
-        kind = field_for(key).type
-        if kind.name not in _ANY_TEXT_PARSES and text:
-            try:
-                kind.parse(text)
-            except ValueError as error:
-                yield "guano-value", f"{key} is {text[:60]!r}: {error}. It is kept as it is.", key
+@remembering
+def _value_fault(key: str, text: str) -> tuple[str, str, str] | None:
+    kind = field_for(key).type
+    if text and kind.name not in _ANY_TEXT_PARSES:
+        try:
+            kind.parse(text)
+        except ValueError as error:
+            return "guano-value", f"{key} is {text[:60]!r}: {error}. It is kept as it is.", key
+    return None
+
+
+def size_of(metadata: Metadata) -> int:
+    return sum(map(len, metadata._texts.values()))
+
+
+def faults_of(metadata: Metadata) -> list[tuple[str, str, str | None]]:
+    """Return a code, a message and the field for all that was read but breaks the specification."""
+    values = itertools.starmap(_value_fault(size_of(metadata)), metadata._texts.items())
+    syntax = [("guano-syntax", f"{fault}.", None) for fault in metadata._faults]
+    return [*syntax, *filter(None, values)]
 
 
 def differences(old: Metadata, new: Metadata) -> dict[str, tuple[str | None, str | None]]:

@@ -5,6 +5,7 @@ import os
 import sys
 import time
 
+_PAUSE_S = 0.02
 _BUSY = (errno.EAGAIN, errno.EACCES, errno.EDEADLK)
 
 if sys.platform == "win32":
@@ -30,18 +31,16 @@ else:
 
 def lock(descriptor: int, *, shared: bool = False, patience: float = 0) -> bool:
     """Lock a file until it is closed; False if another run still holds it after `patience` s."""
-    deadline = time.monotonic() + patience
-    while True:
+    for tries_left in range(round(patience / _PAUSE_S), -1, -1):
         try:
             _lock(descriptor, shared)
         except OSError as error:
             if error.errno not in _BUSY:
                 return True  # a network share without locks must stay usable
-            if time.monotonic() >= deadline:
-                return False
-            time.sleep(0.02)
+            time.sleep(_PAUSE_S if tries_left else 0)
         else:
             return True
+    return False
 
 
 PATIENCE_S = 60.0

@@ -14,7 +14,8 @@ from sonoglot._errors import SonoglotError
 from sonoglot._model.spans import FileSpan
 from sonoglot._storage.staging import EXISTS, name_key
 
-_COPY_BYTES = 16 << 20
+_STEP_BYTES = 8 << 20
+_REACH_BYTES = 64 << 20
 
 
 class _Discard(io.RawIOBase):
@@ -41,20 +42,24 @@ class _Discard(io.RawIOBase):
 
 
 class _Output(io.FileIO):
-    """Asks the system to start writing early, so that the final sync has little left to do."""
+    """Has the system write early and forget what it wrote: a card must not fill the cache."""
 
     _flushed = _pending = 0
 
     def write(self, data: Any) -> int:
         size = super().write(data)
-        self.wrote(size)
+        self._pending += size
+        if sys.platform == "linux" and self._pending >= _STEP_BYTES:
+            # The first advice on a range starts its writing; a later one frees its pages.
+            start, end = max(self._flushed - _REACH_BYTES, 0), self._flushed + self._pending
+            os.posix_fadvise(self.fileno(), start, end - start, os.POSIX_FADV_DONTNEED)
+            self._flushed, self._pending = end, 0
         return size
 
-    def wrote(self, size: int) -> None:
-        self._pending += size
-        if sys.platform == "linux" and self._pending >= _COPY_BYTES:
-            os.posix_fadvise(self.fileno(), self._flushed, self._pending, os.POSIX_FADV_DONTNEED)
-            self._flushed, self._pending = self._flushed + self._pending, 0
+    def sync(self) -> None:
+        os.fsync(self.fileno())
+        if sys.platform == "linux" and self._flushed:
+            os.posix_fadvise(self.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 @attrs.define
@@ -116,10 +121,10 @@ class Target:
             return
         temporary = outputs.holding() / os.urandom(8).hex()
         outputs.staged.append((temporary, path))
-        with io.BufferedWriter(_Output(temporary, "x")) as file:
+        with io.BufferedWriter(raw := _Output(temporary, "x")) as file:
             yield file
             file.flush()
-            os.fsync(file.fileno())
+            raw.sync()
 
     def copy(self, content: bytes | FileSpan, file: BinaryIO) -> None:
         """Append bytes, or a span of another file, to an open output, in flat memory."""

@@ -12,7 +12,7 @@ from sonoglot._model.fields import field_for
 from sonoglot._model.metadata import Metadata, to_text
 from sonoglot._report import Report
 from sonoglot._tables import dates
-from sonoglot._tables.export import GUARD, NEEDS_GUARD
+from sonoglot._tables.guard import unguarded
 from sonoglot._tables.rows import LATITUDE, LONGITUDE, cell_text
 
 POSITION = "Loc Position"
@@ -28,12 +28,6 @@ class SheetRow(NamedTuple):
     where: str
     cells: Mapping[str, str]
     date_order: str | None
-
-
-def unguarded(cell: str) -> str:
-    formula = cell.lstrip("' \t\n").startswith(("=", "+", "-", "@"))
-    guarded = cell.startswith(GUARD) and (formula or NEEDS_GUARD.fullmatch(cell[1:64]))
-    return cell[1:] if guarded else cell
 
 
 def _numbers(cell: str) -> list[str]:

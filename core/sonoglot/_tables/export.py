@@ -1,31 +1,21 @@
 """Rows -> CSV, XLSX or Parquet. They wait on disk until all of the columns are known."""
 
 import csv
-import functools
 import io
 import marshal
-import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Any, BinaryIO
 
 from sonoglot._errors import SonoglotError, UsageError
 from sonoglot._extras import require
-from sonoglot._model.fields import STANDARD_FIELDS, VERSION_KEY, field_for
+from sonoglot._model.fields import STANDARD_FIELDS, VERSION_KEY
 from sonoglot._tables import rows
+from sonoglot._tables.guard import no_formula
 from sonoglot._tables.rows import Cells
 
-GUARD = "'"
 _ROWS_A_PAGE = 4096
 _XLSX_ROWS, _XLSX_CELL = 1_048_575, 32_767
-
-# What a spreadsheet would take for a formula, a number, a date, a time or a truth value.
-_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-NEEDS_GUARD = re.compile(
-    rf"['\s]*(?:[=+\-@].*|[$€£(]?[\d.,:/\-% ]*\d[\d.,:/\-% ]*(?:[eE][+-]?\d+|[ap]m|\))?|true|false"
-    rf"|\d{{4}}-\d\d-\d\dT[\d:.]+|[\d ./-]*{_MONTH}[ ./,-]*\d[\d ./,-]*|\d+[ ./-]*{_MONTH})",
-    re.IGNORECASE | re.DOTALL,
-)
 
 
 class Spool:
@@ -61,36 +51,13 @@ class Spool:
         yield self._page
 
 
-@functools.lru_cache(maxsize=4096)
-def _guarded(text: str) -> str:
-    return GUARD + text if len(text) < 64 and NEEDS_GUARD.fullmatch(text) else _no_formula(text)
-
-
-def _no_formula(text: str) -> str:
-    return GUARD + text if text.lstrip("' \t\n").startswith(("=", "+", "-", "@")) else text
-
-
-def _guard_for(column: str) -> Callable[[str], str] | None:
-    if column in (rows.FORMAT, rows.NIGHT, rows.NOTICES):
-        return None
-    return (
-        _no_formula
-        if column == rows.PATH or field_for(column).type.name in ("datetime", "position")
-        else _guarded
-    )
-
-
 def _write_csv(spool: Spool, file: BinaryIO, say: Callable[[str], None]) -> None:
     columns = spool.columns
-    guards = [(index, guard) for index, guard in enumerate(map(_guard_for, columns)) if guard]
     text = io.TextIOWrapper(file, encoding="utf-8-sig", newline="")  # Excel needs the mark
     writer = csv.writer(text)
-    writer.writerow(map(_no_formula, columns))
+    writer.writerow(map(no_formula, columns))
     for page in spool.pages():
-        table = [[cells.get(column) for cells in page] for column in columns]
-        for index, guard in guards:
-            table[index] = [guard(cell) if type(cell) is str else cell for cell in table[index]]
-        writer.writerows(zip(*table, strict=True))
+        writer.writerows([*map(cells.get, columns)] for cells in page)
     text.detach()
 
 

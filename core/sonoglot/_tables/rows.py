@@ -4,17 +4,21 @@ import json
 import os
 import re
 from datetime import datetime, timedelta
+from itertools import chain, repeat
 from typing import Any
 
 import attrs
 
 from sonoglot._batch.jobs import Job, Outcome, Progress
+from sonoglot._batch.walk import Item
 from sonoglot._input.source import Source
 from sonoglot._model.annotations import Label
 from sonoglot._model.fields import ANNOTATIONS_KEY, field_for
-from sonoglot._model.metadata import Metadata, texts_of
+from sonoglot._model.metadata import size_of, texts_of
 from sonoglot._model.recording import Recording
+from sonoglot._model.repeats import remembering
 from sonoglot._plugins.context import Run
+from sonoglot._tables.guard import guarded, no_formula
 
 Cells = dict[str, Any]
 
@@ -52,27 +56,34 @@ def path_cell(path: str) -> str:
     return cell_text(path.replace(os.sep, "/"))
 
 
-def _field_cells(metadata: Metadata, cells: Cells) -> None:
-    for key, text in texts_of(metadata).items():
-        if not text or key == ANNOTATIONS_KEY:
-            continue
-        kind, value = field_for(key).type, text
-        try:
-            if kind.name in ("float", "count", "integer", "multiline"):
-                value = kind.parse(text)
-            elif key == "Timestamp":
-                time: datetime = kind.parse(text)
-                value = time.isoformat()
-                cells[NIGHT] = (time - _HALF_A_DAY).date().isoformat()
-            elif key == "Loc Position":
-                cells[LATITUDE], cells[LONGITUDE] = kind.parse(text)
-        except (ValueError, OverflowError):
-            pass  # the cell shows the text, and the reader has warned
-        column = CLASHING + key if key in OWN_COLUMNS else cell_text(key)
-        cells[column] = cell_text(value) if type(value) is str else value
+def _cell(value: object, for_csv: bool) -> object:
+    if isinstance(value, str):
+        return guarded(cell_text(value)) if for_csv else cell_text(value)
+    return str(value) if for_csv else value
 
 
-def _label_rows(recording: Recording, cells: Cells) -> list[Cells]:
+@remembering
+def _field_cells(key: str, text: str, for_csv: bool) -> tuple[tuple[str, object], ...]:
+    if not text or key == ANNOTATIONS_KEY:
+        return ()
+    column = CLASHING + key if key in OWN_COLUMNS else cell_text(key)
+    kind, value = field_for(key).type, text
+    try:
+        if key == "Timestamp":
+            time: datetime = kind.parse(text)
+            return (key, time.isoformat()), (NIGHT, (time - _HALF_A_DAY).date().isoformat())
+        if key == "Loc Position":
+            latitude, longitude = (_cell(degrees, for_csv) for degrees in kind.parse(text))
+            whole = no_formula(text) if for_csv else text
+            return (key, cell_text(whole)), (LATITUDE, latitude), (LONGITUDE, longitude)
+        if kind.name in ("float", "count", "integer", "multiline"):
+            value = kind.parse(text)
+    except (ValueError, OverflowError):
+        pass  # the cell shows the text, and the reader has warned
+    return ((column, _cell(value, for_csv)),)
+
+
+def _label_rows(recording: Recording, cells: Cells, for_csv: bool) -> list[Cells]:
     rows = []
     for box in recording.annotations:
         for label in box.labels or (Label(""),):
@@ -82,8 +93,8 @@ def _label_rows(recording: Recording, cells: Cells) -> list[Cells]:
                 *(label.species, label.certainty, label.source, label.detector, label.call_type),
                 *(label.withdrawn, box.file, json.dumps(extra) if extra else None),
             )
-            known = ((c, v) for c, v in zip(LABEL_COLUMNS, values, strict=True) if v is not None)
-            rows.append(cells | {c: cell_text(v) if isinstance(v, str) else v for c, v in known})
+            pairs = zip(LABEL_COLUMNS, values, strict=True)
+            rows.append(cells | {c: _cell(v, for_csv) for c, v in pairs if v is not None})
     return rows
 
 
@@ -93,17 +104,27 @@ class TableJob(Job):
 
     annotations: bool
     relative: bool
+    for_csv: bool
+
+    def _path(self, item: Item) -> str:
+        path = path_cell((self.relative and item.relative) or item.path)
+        return no_formula(path) if self.for_csv else path
+
+    def failed_row(self, outcome: Outcome) -> Cells:
+        return {PATH: self._path(outcome.item), ERROR: _cell(str(outcome.error), self.for_csv)}
 
     def work(self, source: Source, outcome: Outcome, run: Run, progress: Progress | None) -> None:
-        item = outcome.item
+        item, report = outcome.item, run.report
         recording = self.read(source, item, run)
         if recording.signal is None and not (self.annotations or item.named):
             outcome.passed_over = True
-            run.report.notices.clear()
+            report.notices.clear()
             return
-        path = path_cell(item.relative if self.relative else item.path)
-        cells: Cells = {PATH: path, FORMAT: recording.format}
-        _field_cells(recording.metadata, cells)
-        if run.report.notices:
-            cells[NOTICES] = ", ".join(dict.fromkeys(n.code for n in run.report.notices))
-        outcome.value = _label_rows(recording, cells) if self.annotations else [cells]
+        texts, to_cells = texts_of(recording.metadata), _field_cells(size_of(recording.metadata))
+        cells = dict(
+            chain.from_iterable(map(to_cells, texts, texts.values(), repeat(self.for_csv)))
+        )
+        cells[PATH], cells[FORMAT] = self._path(item), recording.format
+        if report.notices:
+            cells[NOTICES] = ", ".join(dict.fromkeys(notice.code for notice in report.notices))
+        outcome.value = _label_rows(recording, cells, self.for_csv) if self.annotations else [cells]

@@ -18,7 +18,8 @@ from sonoglot._input.table import Table, column_key
 from sonoglot._model.fields import ANNOTATIONS_KEY, STANDARD_FIELDS, VERSION_KEY
 from sonoglot._plugins.context import Run
 from sonoglot._tables import rows
-from sonoglot._tables.cells import SheetRow, unguarded
+from sonoglot._tables.cells import SheetRow
+from sonoglot._tables.guard import unguarded
 
 FOLDER = "Folder"
 _PATH_COLUMNS = (rows.PATH, "File", "Filename", "File name")

@@ -1,0 +1,31 @@
+"""CSV has no types, so an apostrophe marks the text that a spreadsheet would misread."""
+
+import re
+
+# What a spreadsheet would take for a number, a date, a time or a truth value.
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_NOT_TEXT = re.compile(
+    rf"['\s]*(?:[$€£(]?[\d.,:/\-% ]*\d[\d.,:/\-% ]*(?:[eE][+-]?\d+|[ap]m|\))?|true|false"
+    rf"|\d{{4}}-\d\d-\d\dT[\d:.]+|[\d ./-]*{_MONTH}[ ./,-]*\d[\d ./,-]*|\d+[ ./-]*{_MONTH})",
+    re.IGNORECASE | re.DOTALL,
+)
+
+
+_LONGEST_NUMBER = 64
+
+
+def _is_formula(text: str) -> bool:
+    return text.lstrip("' \t\n").startswith(("=", "+", "-", "@"))
+
+
+def no_formula(text: str) -> str:
+    return f"'{text}" if _is_formula(text) else text
+
+
+def guarded(text: str) -> str:
+    misread = _is_formula(text) or (len(text) < _LONGEST_NUMBER and _NOT_TEXT.fullmatch(text))
+    return f"'{text}" if misread else text
+
+
+def unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and guarded(cell[1:]) == cell else cell
