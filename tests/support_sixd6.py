@@ -46,7 +46,7 @@ def stamped(samples, at=0.0, rate=RATE, errors=()):
 
 
 def make_6d6(path, *parts, rate=RATE, start=START, end=None, end_frame=True, **more):
-    """`parts` are metadata frames and arrays. `sync` and `skew` are (time, microseconds) or None."""
+    """`parts` are metadata frames and arrays. `sync` and `skew` are (time, µs) or None."""
     arrays = [part for part in parts if isinstance(part, np.ndarray)]
     channels, written = arrays[0].shape[1] if arrays else 4, sum(map(len, arrays))
     end = end or start + timedelta(seconds=-(-written // rate))

@@ -179,8 +179,8 @@ class Decoder(NamedTuple):
         if area.written and found.frames != area.written:
             self.context.warn(
                 "sample-count",
-                f"it holds {found.frames:,} samples a channel, but its header says "
-                f"{area.written:,}. All that it holds are read.",
+                f"its frames end after {found.frames:,} samples a channel, but its header says "
+                f"{area.written:,}. They are read up to there.",
             )
 
     def readings(self) -> Iterator[Reading]:

@@ -63,12 +63,17 @@ def _metadata_starts(words: NDArray[Any], channels: int) -> Indices:
     return np.asarray(keys[chain[chain != nowhere]] % size)
 
 
+def _is_end(ids: NDArray[Any], paddings: NDArray[Any]) -> NDArray[np.bool_]:
+    """One flipped bit turns a sample of 12 into this id, and must not end the recording."""
+    return np.asarray((ids == END) & (paddings == 0))
+
+
 def decode(words: NDArray[Any], channels: int) -> tuple[Batch, int]:
     """Return the whole frames up to any end frame, and how many words they take."""
     starts = _metadata_starts(words, channels)
     if len(starts) and starts[-1] + WORDS > len(words):
         words, starts = words[: starts[-1]], starts[:-1]
-    if len(ends := np.flatnonzero(words[starts] == END)):
+    if len(ends := np.flatnonzero(_is_end(words[starts], words[starts + WORDS - 1]))):
         words, starts = words[: starts[ends[0]] + WORDS], starts[: ends[0] + 1]
     words = words[: len(words) - (len(words) - WORDS * len(starts)) % channels]
     step = math.gcd(channels, WORDS)
@@ -114,14 +119,14 @@ def _decoded(file: BinaryIO, size: int, channels: int) -> Iterator[Batch]:
         size, held, wanted = size - got, held + got, min(2 * wanted, _READ_BYTES)
         batch, used = decode(buffer[: held - held % 4].view(">i4"), channels)
         yield batch
-        if len(batch.metadata) and batch.metadata[-1, 0] == END:
+        if _is_end(batch.metadata[-1:, 0], batch.metadata[-1:, -1]).any():
             return
         buffer[: held - 4 * used] = buffer[4 * used : held]
         held -= 4 * used
 
 
 def _silence(frames: int, channels: int) -> Iterator[Batch]:
-    most = _READ_BYTES // (4 * channels) + 1
+    most = _READ_BYTES // (4 * channels)
     for done in range(0, frames, most):
         samples = np.zeros((min(most, frames - done), channels), np.int32)
         yield Batch(samples, np.empty((0, WORDS), ">i4"), np.empty(0, np.intp))

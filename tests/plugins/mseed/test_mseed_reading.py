@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import obspy
 import pytest
@@ -7,6 +9,7 @@ from pymseed import DataEncoding, MS3Record
 
 import sonoglot
 from sonoglot import SonoglotError
+from sonoglot.testing import check_plugin
 from support import all_samples, codes
 from support_sixd6 import START, gaps, noise, obspy_read, sample_times
 
@@ -48,6 +51,19 @@ def test_channels_of_a_station_make_one_waveform(saved, encoding, reclen, byteor
     fields |= {"SEED|Network": "XX", "SEED|Station": "OBS1", "SEED|Location": "00"}
     assert dict(recording.metadata) == fields
     assert not recording.report.notices
+
+
+def test_plugin_conforms(saved):
+    check_plugin("mseed", [saved(*three())])
+
+
+@pytest.mark.parametrize("name", ["gaps.mseed", "steim2.mseed", "timingquality.mseed"])
+def test_real_file_reads_as_in_obspy(name):
+    path = Path(obspy.__file__).parent / "io" / "mseed" / "tests" / "data" / name
+    recording, traces = sonoglot.read(path), obspy_read(path)
+    assert np.array_equal(all_samples(recording)[:, 0], np.concatenate([t.data for t in traces]))
+    assert obspy.UTCDateTime(recording.metadata["Timestamp"]) == traces[0].stats.starttime
+    assert gaps(recording) == [gap[-1] for gap in traces.get_gaps()]
 
 
 def test_version_3_is_read_by_its_content(tmp_path):

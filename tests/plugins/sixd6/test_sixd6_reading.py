@@ -39,8 +39,8 @@ def path(tmp_path):
 def any_read_size(request, monkeypatch):
     """Small reads put a batch's edge beside every kind of frame."""
     if request.param == "small reads":
-        monkeypatch.setattr(frames, "_FIRST_READ_BYTES", 100)
-        monkeypatch.setattr(frames, "_READ_BYTES", 100)
+        monkeypatch.setattr(frames, "_FIRST_READ_BYTES", 170)
+        monkeypatch.setattr(frames, "_READ_BYTES", 170)
 
 
 @pytest.mark.parametrize("channels", [1, 2, 3, 4, 5, 8, 12, 40])
@@ -238,6 +238,14 @@ def test_samples_beyond_the_headers_count_are_kept(path):
     recording = sonoglot.read(make_6d6(path, *stamped(noise(500)), written=400))
     assert len(all_samples(recording)) == 500
     assert codes(recording.report) == ["sample-count"]
+
+
+def test_sample_that_is_damaged_into_an_end_id_does_not_end_the_recording(path):
+    samples = noise(500)
+    samples[120, 0] = 13
+    recording = sonoglot.read(make_6d6(path, *stamped(samples)))
+    assert np.array_equal(all_samples(recording), np.delete(samples, 120, 0))
+    assert codes(recording.report) == ["gaps", "sample-count"]
 
 
 def test_damaged_first_header_is_an_error(path):

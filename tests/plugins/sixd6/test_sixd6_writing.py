@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import sonoglot
 from sonoglot import Block, Metadata, Reading, Recording, SonoglotError, Waveform
+from sonoglot.testing import check_plugin
 from support import all_samples, cli, codes, make_wav, ramp
 from support_sixd6 import (
     RATE,
@@ -48,6 +49,10 @@ def out(tmp_path):
 def recording_of(samples, rate=RATE, **fields):
     metadata = Metadata({"Timestamp": START, **fields})
     return Recording(metadata=metadata, signal=Waveform.from_array(samples, rate))
+
+
+def test_plugin_conforms(source):
+    check_plugin("sixd6", [source])
 
 
 @pytest.mark.parametrize("clock", ["corrected", "raw"])
@@ -90,7 +95,7 @@ def test_wav_becomes_a_file_that_the_vendors_tools_accept(tmp_path, out):
     assert json.loads(vendor("6d6info", "--json", out))["start_time"] == "2024-03-01T12:00:00Z"
     vendor("6d6mseed", "--station=A", f"--output={tmp_path}/%C.mseed", out)
     [trace] = obspy_read(tmp_path / "2.mseed")
-    assert trace.stats.starttime.timestamp == START.timestamp() + 0.25
+    assert str(trace.stats.starttime) == "2024-03-01T12:00:00.250000Z"
     assert np.array_equal(trace.data, samples[:-1, 1].astype(int) << 16)
 
 
