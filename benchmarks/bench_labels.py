@@ -8,10 +8,12 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
+
 from harness import SONOGLOT, Command, Result, memory, paired, ratio
 
 FEW, MANY = 10_000, 100_000
 RATE = 48_000
+_READ = "import sys, sonoglot; sonoglot.read(sys.argv[1])"
 _CROWSETTA = "import sys, crowsetta; crowsetta.formats.bbox.Raven.from_file(sys.argv[1]).to_bbox()"
 
 
@@ -83,11 +85,11 @@ def run(work: Path) -> Iterator[Result]:
         many, few = paired(*(_convert(_labels(work, name, n), to) for n in (MANY, FEW)), runs=3)
         yield ratio(f"{name} to {to}, 100,000 labels against 10,000", many, few, 12)
 
-    name, table = "converting 100,000 selections against crowsetta reading", work / str(MANY)
+    name, table = "reading 100,000 selections against crowsetta", work / str(MANY)
     table /= "x.selections.txt"
     if importlib.util.find_spec("crowsetta"):
         peer: Command = [sys.executable, "-c", _CROWSETTA, table]
-        ours, theirs = paired(_convert(table, "avianz"), peer, runs=3)
+        ours, theirs = paired([sys.executable, "-c", _READ, table], peer, runs=3)
         yield ratio(name, ours, theirs, 1)
     else:
         yield Result(name, None, 1, detail="crowsetta is not installed")

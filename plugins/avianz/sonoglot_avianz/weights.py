@@ -1,90 +1,40 @@
-"""A Keras HDF5 file -> a Network. Only names and shapes are read, and no link is followed."""
+"""A Keras HDF5 file -> a Network, read in a process of its own.
 
-import math
+One wrong byte can crash the HDF5 library, or send it into an endless loop.
+"""
+
+import functools
+import json
+import sys
 from pathlib import Path
-from typing import Any
 
 from sonoglot import SonoglotError, UnknownFormatError
-from sonoglot.plugin import parse_json, require
-from sonoglot_avianz.networks import Layer, Network, from_architecture, last_width
+from sonoglot.plugin import require
+from sonoglot_avianz.networks import Layer, Network
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
-OBJECTS = 20_000
-
-Shapes = dict[str, list[tuple[int, ...]]]
+PATIENCE_S = 20
 
 
-def _refuse_past_limit(count: int) -> None:
-    if count > OBJECTS:
-        raise SonoglotError(f"it has more than {OBJECTS:,} parts, far more than any network.")
+@functools.lru_cache(maxsize=64)
+def _read(path: Path, *_version: int) -> Network:
+    import subprocess
 
-
-def _members(group: Any) -> dict[str, Any]:
-    """A soft link may lead on to an external one, and a virtual dataset to another file."""
-    h5py = require("h5py", "networks")
-    _refuse_past_limit(len(group))
-    own = (name for name in group if isinstance(group.get(name, getlink=True), h5py.HardLink))
-    return {name: item for name in own if not getattr(item := group[name], "is_virtual", False)}
-
-
-def _shapes(top: Any) -> Shapes:
-    """Return the shapes of the arrays below each layer's group."""
-    pending = [*_members(top).items()]
-    found: Shapes = {name: [] for name, item in pending if hasattr(item, "keys")}
-    seen = set()  # a group may hold itself
-    for layer, item in pending:
-        _refuse_past_limit(len(pending))
-        if item.id in seen:
-            continue
-        seen.add(item.id)
-        if hasattr(item, "keys"):
-            pending += ((layer, member) for member in _members(item).values())
-        elif layer in found and getattr(item, "shape", None):
-            found[layer].append(item.shape)
-    return found
-
-
-def _texts(group: Any, name: str) -> list[str]:
-    if name not in group.attrs or math.prod(group.attrs.get_id(name).shape or ()) > OBJECTS:
-        return []
-    value = group.attrs[name]
-    values = value.ravel().tolist() if getattr(value, "ndim", 0) else [value]
-    return [v.decode("utf-8", "replace") if isinstance(v, bytes) else str(v) for v in values]
-
-
-def _layers(shapes: Shapes, order: list[str]) -> list[Layer]:
-    # Keras 3 stores no order, but numbers the layers of each kind, and the dense ones come last.
-    order = order or sorted(shapes, key=lambda name: (name.startswith("dense"), len(name), name))
-    return [
-        Layer(name, None, next((s[-1] for s in shapes.get(name, ()) if len(s) > 1), None))
-        for name in order
-    ]
-
-
-def _network(file: Any) -> Network:
-    members = _members(file)
-    top = members.get("model_weights", members.get("layers", file))
-    order, config = _texts(top, "layer_names"), _texts(file, "model_config")
-    if not (order or config or {"layers", "vars"} <= members.keys()):
-        raise UnknownFormatError("it is an HDF5 file, but holds no Keras network.")
-    shapes = _shapes(top)
-    if config:
-        network = from_architecture(parse_json(config[0]))
-    else:
-        layers = _layers(shapes, order)
-        network = Network(layers, classes=last_width(layers))
-    return network._replace(
-        keras_version=next(iter(_texts(file, "keras_version")), None),
-        parameters=sum(math.prod(shape) for own in shapes.values() for shape in own),
-    )
+    command = [sys.executable, "-P", "-m", "sonoglot_avianz.hdf5", str(path)]
+    try:
+        done = subprocess.run(command, capture_output=True, check=True, timeout=PATIENCE_S)
+    except subprocess.SubprocessError:
+        raise SonoglotError(
+            "it seems damaged: the HDF5 library crashes or hangs on it. Copy it again."
+        ) from None
+    answer = json.loads(done.stdout)
+    if "error" in answer:
+        raise (UnknownFormatError if answer["foreign"] else SonoglotError)(answer["error"])
+    layers, *rest = answer["network"]
+    return Network([Layer(*layer) for layer in layers], *rest)
 
 
 def read(path: Path) -> Network:
-    h5py = require("h5py", "networks")
-    try:
-        with h5py.File(path, "r", locking=False) as file:
-            return _network(file)
-    except SonoglotError:
-        raise
-    except Exception as error:  # h5py raises half a dozen kinds for a damaged file
-        raise SonoglotError(f"it is damaged ({str(error)[:200]}). Copy it again.") from None
+    require("h5py", "networks")
+    status = path.stat()
+    return _read(path.absolute(), status.st_mtime_ns, status.st_size)

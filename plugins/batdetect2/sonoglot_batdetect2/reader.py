@@ -14,6 +14,7 @@ _READ = (*_PLACE, "class", "class_prob", "event")
 _TELLING_KEYS = (_CALLS, "annotated", "time_exp", "det_prob", "class_prob")
 _NO_INDIVIDUAL = ("individual", "-1")
 _LARGEST_EXPANSION = 1000
+_LOWEST_TOP_HZ = 1000  # a spreadsheet's 38,170 would otherwise read as 38.17
 
 
 def _is_json(source: Source) -> bool:
@@ -43,6 +44,11 @@ def _box(call: Any, where: str) -> Annotation:
     start, end, low, high = (_number(call, key, where) for key in _PLACE)
     if start is None or end is None:
         raise SonoglotError(f"{where} lacks its start_time or end_time. Add it, or drop the call.")
+    if high and high < _LOWEST_TOP_HZ:
+        raise SonoglotError(
+            f"{where} has the high_freq {high:g}, too low for hertz. Write it like 38170, "
+            "without separators."
+        )
     probability = _number(call, "class_prob", where)
     if probability is not None and not 0 <= probability <= 1:
         raise SonoglotError(f"{where} has the class_prob {probability:g}; it runs from 0 to 1.")

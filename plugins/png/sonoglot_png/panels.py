@@ -15,6 +15,7 @@ from sonoglot_png.columns import Array, Columns, Envelope, Series, Spectrogram, 
 from sonoglot_png.units import Unit, drawable, frequency_unit
 
 _RANGE_DB = (30.0, 80.0)
+_GREYS = 32  # more only make the file larger
 _GAP: dict[str, Any] = {"facecolor": "#f0c05a", "alpha": 0.55, "linewidth": 0.0}
 
 
@@ -46,7 +47,7 @@ def spectrograms(
     for index, axes in enumerate(panels):
         image = axes.imshow(
             images[index],
-            cmap=colormaps["Greys"],
+            cmap=colormaps["Greys"].resampled(_GREYS),
             vmin=faintest,
             vmax=loudest,
             origin="lower",

@@ -123,7 +123,7 @@ def _box(row: Row, layout: _Layout) -> Annotation:
     if not labels:
         stray = [name for name in (c.DETECTOR, c.CALL_TYPE) if row.text(at[name])]
         extra = layout.extra(row) | {name: row.text(at[name]) for name in stray}
-    if (channel := row.text(at[c.CHANNEL])) not in ("", "1"):
+    if (channel := row.text(at[c.CHANNEL])) not in ("", "1", "1.0", "1,0"):
         extra[c.CHANNEL] = channel
     return Annotation(
         start, end, *_band(row, layout), labels, file=file, extra=extra, spelling=spelling

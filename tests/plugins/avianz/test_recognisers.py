@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import sonoglot
 from sonoglot import SonoglotError, UnknownFormatError, UsageError
+from sonoglot_avianz import weights
 from support import by_hand, cli, codes, json_lines, make_data, make_wav, manifest
 from support_labels import assert_result_or_clean_error, damaged, saved
 
@@ -231,6 +232,15 @@ def test_other_hdf5_file_is_nobodys_and_a_cut_one_is_damaged(folder):
     with pytest.raises(SonoglotError, match="damaged"):
         sonoglot.read(saved(folder / "net.h5", (folder / "net.h5").read_bytes()[:900]))
     assert [code for code, _ in findings(folder / "kiwi.txt")] == ["network-damaged"]
+
+
+def test_file_that_hangs_the_hdf5_library_is_called_damaged(tmp_path, monkeypatch):
+    data = make_weights(tmp_path / "net.h5", whole=True).read_bytes()
+    heap = data.index(b"GCOL") + 16  # a first object of no size is read again for ever
+    saved(tmp_path / "net.h5", data[:heap] + bytes(16) + data[heap + 16 :])
+    monkeypatch.setattr(weights, "PATIENCE_S", 2)
+    with pytest.raises(SonoglotError, match="damaged"):
+        sonoglot.read(tmp_path / "net.h5")
 
 
 def test_missing_h5py_gives_the_command_that_installs_it(folder, monkeypatch):
