@@ -3,6 +3,7 @@
 import contextlib
 from collections import Counter
 from collections.abc import Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ import numpy as np
 from sonoglot import Block, Reading, SonoglotError
 from sonoglot.plugin import Context, Source
 from sonoglot_sixd6 import frames, telemetry, timeline
+from sonoglot_sixd6.frames import Batch
 from sonoglot_sixd6.timeline import Timed
 
 _TAIL_BYTES = (32 << 10, 1 << 20, 16 << 20)  # tried in turn until they hold enough timestamps
@@ -39,12 +41,20 @@ class Extent(NamedTuple):
     end_s: float
 
 
+def _read_ahead(batches: Iterator[Batch], pool: ThreadPoolExecutor) -> Iterator[Batch]:
+    """Read and decode each batch while the one before it is being written."""
+    coming = pool.submit(next, batches, None)
+    while batch := coming.result():
+        coming = pool.submit(next, batches, None)
+        yield batch
+
+
 def _timed(area: Area) -> Generator[Timed]:
-    with area.path.open("rb", buffering=0) as file:
+    with area.path.open("rb", buffering=0) as file, ThreadPoolExecutor(1) as pool:
         file.seek(area.start)
         batches = frames.batches(file, area.end - area.start, area.channels, area.written)
         try:
-            yield from timeline.timed(batches, area.rate)
+            yield from timeline.timed(_read_ahead(batches, pool), area.rate)
         except EOFError:
             raise SonoglotError(f"{area.path} has shrunk since it was read. Try again.") from None
 
