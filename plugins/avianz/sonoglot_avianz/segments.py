@@ -6,13 +6,14 @@ from typing import Any, TypeGuard
 from sonoglot import Annotation
 from sonoglot_avianz import labels
 
+LARGEST = 1e15
 _OLD_HEADER = -1
 _LONGEST_TRUSTED_S = 100_000  # more than this is a count of samples
 _BAND_FRACTION = 1.1
 
 
 def is_number(value: object) -> TypeGuard[float]:
-    return type(value) in (int, float) and abs(value) < 1e15  # type: ignore[arg-type]
+    return type(value) in (int, float) and abs(value) < LARGEST  # type: ignore[arg-type]
 
 
 def is_fraction(low: float | None, high: float | None) -> bool:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from sonoglot import Annotation, Recording, Waveform
+from sonoglot import Annotation, Recording, SonoglotError, Waveform
 from sonoglot.plugin import Context, Target
 from sonoglot_avianz import labels, segments
 from sonoglot_avianz.reader import FORMAT
@@ -31,6 +31,8 @@ def _segments(
 ) -> Iterator[list[Any]]:
     """A species may stand only once in a segment, so a second mention gets its own."""
     place = [box.start, box.end, box.low_hz or 0, box.high_hz or 0]
+    if not all(abs(number) < segments.LARGEST for number in place):
+        raise SonoglotError(f"a box has the impossible place {place}. Correct or remove it.")
     if min(place) < 0:
         lost["negative times or frequencies (now 0)"] = None
         place = [max(number, 0) for number in place]

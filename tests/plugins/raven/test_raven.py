@@ -222,6 +222,11 @@ def test_real_avianz_files_come_back_from_raven_as_they_were(corpus, tmp_path, p
         assert after[1:] == before[1:]
 
 
+def test_box_that_avianz_could_not_read_back_is_refused(tmp_path, path):
+    with pytest.raises(SonoglotError, match="impossible place"):
+        sonoglot.convert(saved(path, TABLE.replace("0.75", "1e300")), tmp_path / "x.wav.data")
+
+
 def test_crowsetta_opens_what_we_write(path):
     from crowsetta.formats.bbox import Raven
 
