@@ -1,4 +1,7 @@
-"""The functions that the command line is a layer over."""
+"""The functions that the command line is a layer over.
+
+Each imports the code that writes only when it is called, to keep the start of `info` short.
+"""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -6,12 +9,9 @@ from pathlib import Path
 
 import attrs
 
-from sonoglot._batch.conversion import Conversion, writer_named_by
-from sonoglot._batch.editing import Edit, run_edit
 from sonoglot._batch.jobs import Job, Outcome
 from sonoglot._batch.pool import Pool
 from sonoglot._batch.walk import Item, Walk
-from sonoglot._chain import naming, opening, writing
 from sonoglot._chain.settings import options_for
 from sonoglot._chain.sidecars import folder_of
 from sonoglot._errors import SonoglotError, UsageError, from_os_error
@@ -21,7 +21,6 @@ from sonoglot._plugins.registry import registry
 from sonoglot._report import Report
 from sonoglot._storage.staging import Staging
 from sonoglot._storage.target import Outputs, Target
-from sonoglot._storage.undo import undo_last_run
 
 PathLike = str | os.PathLike[str]
 
@@ -75,6 +74,9 @@ def write(
     **options: object,
 ) -> Report:
     """Write a recording to a new file, in the format that `to` or the file's suffix names."""
+    from sonoglot._batch.conversion import writer_named_by
+    from sonoglot._chain import naming, opening, writing
+
     file = Path(path)
     name = to or writer_named_by(file)
     if name is None:
@@ -117,6 +119,8 @@ def convert(
     **options: object,
 ) -> Report:
     """Convert a file or a folder, as `sonoglot convert` does."""
+    from sonoglot._batch.conversion import Conversion
+
     if in_place == (target is not None):
         raise UsageError("give either a target or in_place=True.")
     conversion = Conversion(
@@ -139,6 +143,8 @@ def edit(
     path: PathLike, fields: Mapping[str, object], *, dry_run: bool = False, **options: object
 ) -> Report:
     """Set fields in a file, or in all of a folder's, in place. None removes a field."""
+    from sonoglot._batch.editing import Edit, run_edit
+
     options_for(options)
     items = Walk([Path(path)], attach=os.path.isdir(path)).items
     outcomes = run_edit(Edit(values=fields), items, Pool(), options, dry_run=dry_run)
@@ -147,6 +153,8 @@ def edit(
 
 def undo() -> Report:
     """Restore the files of the last run in place. Each that cannot be is an error notice."""
+    from sonoglot._storage.undo import undo_last_run
+
     report = Report()
     for path, problem in undo_last_run():
         if problem:

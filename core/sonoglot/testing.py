@@ -27,6 +27,15 @@ from sonoglot._plugins.steps import Reader, Writer
 __all__ = ["check_plugin"]
 
 _LABEL_PARTS = ("certainty", "source", "detector", "call_type", "withdrawn")
+_NOT_ABOUT_THE_SIGNAL = (
+    "field",
+    "annotation",
+    "label",
+    "withdrawn",
+    "frequencies",
+    "native-block",
+    "telemetry",
+)
 
 
 def check_plugin(name: str, samples: Iterable[str | os.PathLike[str]], **options: Any) -> None:
@@ -171,14 +180,13 @@ def _round_trip(
     kept = [print_ for copy in copies for print_ in _fingerprint(copy)]
     # A vendor's header inside the sound is told from it only by the vendor's mapper.
     mapped = [one for path in report.outputs for one in _fingerprint(sonoglot.read(path))]
-    about_signal = any(n.code not in _NOT_ABOUT_THE_SIGNAL and not n.field for n in report.losses)
+    about_signal = any(
+        not n.code.startswith(_NOT_ABOUT_THE_SIGNAL) and not n.field for n in report.losses
+    )
     if not about_signal and sorted(_fingerprint(source)) not in map(sorted, (kept, mapped)):
         yield "the signal differs, and no loss says so"
     yield from _missing_fields(source, copies, writer, told)
     yield from _missing_labels(source, copies, writer, said)
-
-
-_NOT_ABOUT_THE_SIGNAL = ("fields", "annotations", "annotation-meta", "native-block", "telemetry")
 
 
 def _missing_fields(
@@ -197,7 +205,8 @@ def _missing_fields(
 
 def _holds(copy: Recording, key: str, value: object) -> bool:
     if key in copy.metadata:
-        return agree(copy.metadata[key], value)
+        found = copy.metadata[key]
+        return agree(found, value) or (key == "Note" and str(value) in found)  # it may be added to
     signal = copy.signal
     if key == "Length" and signal:
         return agree(signal.duration, value)
@@ -234,6 +243,8 @@ def _missing_labels(
                 or any(_same(getattr(twin, part), getattr(label, part)) for _, twin in twins)
                 for part in _LABEL_PARTS
             }
+            if label.source == "human" and label.certainty == 100:  # a bare label says as much
+                unchanged["certainty"] |= any(twin.certainty is None for _, twin in twins)
             unchanged["frequencies"] = not box.high_hz or any(
                 _same((twin.high_hz or 0) * scale, box.high_hz) for twin, _ in twins
             )

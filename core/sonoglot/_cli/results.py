@@ -1,6 +1,5 @@
 """Telling the user what became of each file."""
 
-import traceback
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -52,6 +51,8 @@ class Tally:
             else:
                 say(f"{outcome.item.path}: {outcome.error}")
             if debugging():
+                import traceback
+
                 traceback.print_exception(outcome.error)
         else:
             self.done += 1

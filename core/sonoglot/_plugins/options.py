@@ -1,6 +1,5 @@
 """`-O name=value` and keyword arguments -> the options class of each step."""
 
-import difflib
 import functools
 import math
 import typing
@@ -104,6 +103,8 @@ class Options:
             if names & self.given.keys():
                 self.of(kind)
         for name in self.given.keys() - known:
+            import difflib
+
             guesses = difflib.get_close_matches(name, known, 1)
             advice = f"Did you mean {guesses[0]}?" if guesses else "See: sonoglot plugins NAME"
             raise UsageError(f"no step has an option {name!r}. {advice}")

@@ -16,8 +16,9 @@ from typing import Any
 import attrs
 
 from sonoglot._errors import SonoglotError
-from sonoglot._storage.changes import Patch, Rewrite, Snapshot
+from sonoglot._storage.changes import Patch, Rewrite
 from sonoglot._storage.durability import sync_folder
+from sonoglot._storage.patching import Snapshot
 
 VERSION = 1
 RUNS_KEPT = 20

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from sonoglot._errors import SonoglotError, from_os_error
-from sonoglot._storage import changes, journal, locks, updating
+from sonoglot._storage import journal, locks, patching, rewriting, updating
 from sonoglot._storage.changes import Patch, Rewrite
 from sonoglot._storage.journal import Entry, Page, Patched
 from sonoglot._storage.updating import Update
@@ -23,7 +23,7 @@ Result = tuple[str, str | None]
 def _way_back(entry: Entry, file: io.FileIO, done_ns: int | None) -> Patch | Rewrite | None:
     """Return the change that restores a file, or None if it needs none."""
     if isinstance(entry, Patched):
-        back = changes.way_back(entry.patch, entry.before, file, torn=done_ns is None)
+        back = patching.way_back(entry.patch, entry.before, file, torn=done_ns is None)
         if back is not None and not back.stages:
             return None
         # The patch's own bytes cannot show whether the audio was changed, but the time does.
@@ -33,8 +33,8 @@ def _way_back(entry: Entry, file: io.FileIO, done_ns: int | None) -> Patch | Rew
             return back
         raise SonoglotError(_CHANGED)
     path = Path(entry.path)
-    changes.temporary_for(path).unlink(missing_ok=True)
-    now = changes.digest(path, Rewrite([range(file.seek(0, os.SEEK_END))]))
+    rewriting.temporary_for(path).unlink(missing_ok=True)
+    now = rewriting.digest(path, Rewrite([range(file.seek(0, os.SEEK_END))]))
     if now not in (entry.old_digest, entry.new_digest):
         raise SonoglotError(_CHANGED)
     return None if now == entry.old_digest else entry.back

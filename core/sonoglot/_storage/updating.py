@@ -12,10 +12,11 @@ from pathlib import Path
 import attrs
 
 from sonoglot._errors import SonoglotError
-from sonoglot._storage import changes, locks
-from sonoglot._storage.changes import Patch, Rewrite, Snapshot
+from sonoglot._storage import locks, patching, rewriting
+from sonoglot._storage.changes import Patch, Rewrite
 from sonoglot._storage.durability import sync_files
 from sonoglot._storage.journal import Entry, Page, Patched, Rewritten
+from sonoglot._storage.patching import Snapshot
 
 
 @attrs.define
@@ -60,11 +61,11 @@ def _entry(update: Update) -> Entry:
     status, change = os.fstat(update.file.fileno()), update.change
     size = update.file.seek(0, os.SEEK_END)
     if isinstance(change, Patch):
-        before = Snapshot.of(update.file, changes.touched_ranges(change, size))
+        before = Snapshot.of(update.file, patching.touched_ranges(change, size))
         return Patched(os.path.abspath(update.path), status.st_mtime_ns, before, change)
-    old = changes.digest(update.path, Rewrite([range(size)]))
-    back = changes.inverse_rewrite(update.file, size, change)
-    new = changes.digest(update.path, change)
+    old = rewriting.digest(update.path, Rewrite([range(size)]))
+    back = rewriting.inverse_rewrite(update.file, size, change)
+    new = rewriting.digest(update.path, change)
     return Rewritten(os.path.realpath(update.path), status.st_mtime_ns, old, new, back)
 
 
@@ -82,7 +83,7 @@ def make(updates: Sequence[Update]) -> None:
             break
         for update, writes in busy:
             try:
-                changes.apply_writes(update.file, writes)
+                patching.apply_writes(update.file, writes)
             except OSError as error:
                 update.error = error
         try:
@@ -93,7 +94,7 @@ def make(updates: Sequence[Update]) -> None:
     for update in updates:
         if isinstance(update.change, Rewrite):
             try:
-                changes.apply_rewrite(
+                rewriting.apply_rewrite(
                     Path(os.path.realpath(update.path)), update.file, update.change
                 )
             except OSError as error:
@@ -110,7 +111,7 @@ def make_journalled(updates: Sequence[Update], page: Page) -> None:
         for update, entry in zip(updates, entries, strict=True):
             with contextlib.suppress(OSError, SonoglotError):
                 if update.error and isinstance(entry, Patched):
-                    back = changes.way_back(entry.patch, entry.before, update.file, torn=True)
+                    back = patching.way_back(entry.patch, entry.before, update.file, torn=True)
                     make([Update(update.path, update.file, back or Patch([]))])
                 if not update.error:
                     finished[entry.path] = os.stat(entry.path).st_mtime_ns

@@ -1,0 +1,36 @@
+"""One file through everything that parses, for the seeded tests and the fuzzer alike."""
+
+import sonoglot
+from support import cli
+
+CRASH_WORDS = ("itself failed", ") failed: ", "not enough memory")
+
+
+def _no_crash(text):
+    assert not any(words in text for words in CRASH_WORDS), text
+
+
+def exercise(path, scratch):
+    """The only outcomes are a result or one of sonoglot's own errors."""
+    for command in (["info"], ["info", "--json"], ["check"]):
+        _no_crash(cli(*command, path).output)
+    _no_crash(cli("table", path, "-o", scratch / "t.csv", "--overwrite", "--annotations").output)
+    bounded = {"max_gap": 1, "synthesis_limit": 1, "station": "S", "overwrite": True}
+    for more in ({}, {"to": "wav"}, {"to": "raven"}, {"to": "avianz"}, {"hide_location": True}):
+        try:
+            _no_crash(str(sonoglot.convert(path, f"{scratch}/out/", **bounded, **more).notices))
+        except sonoglot.SonoglotError as error:
+            _no_crash(str(error))
+    before = path.read_bytes()
+    result = cli("edit", path, "--set", "Note=x")
+    _no_crash(result.output)
+    if result.exit_code:
+        assert path.read_bytes() == before
+    elif path.read_bytes() != before:
+        assert sonoglot.read(path, raw=True).metadata["Note"].endswith("x")
+        sonoglot.undo()
+        assert path.read_bytes() == before
+
+
+def exercise_table(table, recording):
+    _no_crash(cli("edit", recording, "--from-table", table, "--dry-run").output)

@@ -1,0 +1,97 @@
+"""A small synthetic sample of every format and vendor's block, each as full as it can be."""
+
+import json
+import struct
+
+import numpy as np
+
+import sonoglot
+from support import by_hand, chunk, fmt_chunk, make_data, make_wav, riff
+from support_sixd6 import lost, make_6d6, meta, noise, stamped
+from support_vendors import wamd_body
+
+FIELDS = """Timestamp: 2024-03-01T22:00:00.250+01:00
+Loc Position: 51.38466 -2.75470
+Make: Synthetic
+Serial: 00331
+Species Manual ID: Weka
+Note: two\\nlines
+User|Site: Ridge
+WA|Song Meter|Audio settings: [{"rate":48000,"gain":12}]"""
+DETECTED = {"species": "Ruru", "certainty": 50.0, "filter": "F", "calltype": "trill", "loud": 3}
+SEGMENTS = [
+    [0.01, 0.02, 900, 6000, [by_hand("Kiwi, brown"), DETECTED]],
+    [0.02, 0.03, 0, 0, [by_hand("Kea", 50)]],
+]
+META = {"Operator": "A", "Reviewer": "B", "Duration": 1.0}
+SUBFILTER = {
+    "calltype": "all",
+    "TimeRange": [1, 30, 0.1, 1],
+    "WaveletParams": {"thr": 0.5, "M": 1, "nodes": [3]},
+}
+LAYERS = [
+    {"class_name": "Conv2D", "config": {"name": "c", "batch_input_shape": [None, 8, 8, 1]}},
+    {"class_name": "Dense", "config": {"name": "d", "units": 3}},
+]
+CALL = {"class": "Myotis", "class_prob": 0.4, "det_prob": 0.5, "event": "Echolocation"}
+CALL |= {"start_time": 0.1, "end_time": 0.2, "low_freq": 36640, "high_freq": 111336}
+RAVEN = "Selection\tView\tChannel\tBegin Time (s)\tEnd Time (s)\tLow Freq (Hz)\tHigh Freq (Hz)"
+TEXTS = {
+    "r.Table.1.selections.txt": f"{RAVEN}\tSpecies\n1\tSpectrogram 1\t1\t1.5\t2.5\t100\t900\tTui\n",
+    "a.labels.txt": "0.5\t0.9\tTui\n\\\t300.5\t5000\n1\t2\tKea\n",
+    "b.BirdNET.results.csv": "Start (s),End (s),Scientific name,Common name,Confidence\n"
+    "0,3.0,Strix varia,Barred Owl,0.57\n",
+    "d.wav.json": json.dumps(
+        {"annotated": True, "annotation": [CALL], "time_exp": 1, "id": "d.wav"}
+    ),
+    "k/id.csv": "FOLDER,IN FILE,OFFSET,DURATION,AUTO ID*,MANUAL ID\n,k.wav,0,3.5,PIPPIP,PIPPYG\n",
+    "c.wav.corrections": json.dumps([META, [SEGMENTS[0], []], SEGMENTS[1]]),
+    "filter.txt": json.dumps({"species": "Ruru", "SampleRate": 16000, "Filters": [SUBFILTER]}),
+    "network.json": json.dumps(
+        {"class_name": "Sequential", "config": {"layers": LAYERS}, "keras_version": "2"}
+    ),
+    "logger.xml": "<BatRecord Model='M'><SN>42</SN><DateTime>30.04.2018 20:07:37</DateTime><GPS>"
+    "<Valid>yes</Valid><Position>45.611915 16.408245</Position></GPS></BatRecord>",
+}
+COMMENT = (
+    b"Recorded at 23:32:00 01/05/2021 (UTC+1) by AudioMoth 0000000000000001 at medium gain "
+    b"while battery was 4.1V and temperature was 5.8C.\0"
+)
+SONOBAT = b"MMMMMMMMM(#80000#)<&10&>[!250!]a noteMMMMMMMMM"
+
+
+def make_samples(folder):
+    """Return the path of each sample."""
+    tone = (9000 * np.sin(np.arange(2000)[:, None] * [2.7, 1.9]) + [0, 1]).astype("<i2")
+    sound = chunk(b"data", tone[:400, 0].tobytes())
+    wamd = wamd_body(
+        (1, b"SM4BAT"), (5, b"2015-09-03 00:14:12.000"), (6, b"WGS84,51.4,N,2.7,W"), (15, b"\n\0")
+    )
+    header = (
+        struct.pack("<I", 980).ljust(0xB4, b"\0")
+        + b"140516 17:19:14\0D500X V2.2.6 140516, 17:19:14"
+    )
+    wavs = {
+        "wamd.wav": riff(fmt_chunk(), sound, chunk(b"wamd", wamd)),
+        "moth.wav": riff(fmt_chunk(), chunk(b"LIST", b"INFO" + chunk(b"ICMT", COMMENT)), sound),
+        "bext.wav": riff(
+            fmt_chunk(), sound, chunk(b"bext", bytes(320) + b"2013-02-1519:50:21" + bytes(264))
+        ),
+        "sonobat.wav": riff(fmt_chunk(more=SONOBAT), sound),
+        "d500x.wav": riff(
+            fmt_chunk(), chunk(b"data", header.ljust(980, b"\0") + tone[:400].tobytes())
+        ),
+    }
+    paths = [make_wav(folder / "full.wav", tone, 48_000, FIELDS, after=[chunk(b"cue ", b"abcd")])]
+    make_data(folder / "full.wav.data", *SEGMENTS)
+    sonoglot.convert(paths[0], in_place=True)
+    paths.append((folder / "full.wav.data").rename(folder / "alone.wav.data"))
+    for name, content in {**wavs, **{name: text.encode() for name, text in TEXTS.items()}}.items():
+        paths.append(folder / name)
+        paths[-1].parent.mkdir(exist_ok=True)
+        paths[-1].write_bytes(content)
+    health = meta(3, "HH", 1250, 20) + meta(5, "h", 401)
+    paths.append(folder / "card.6d6")
+    make_6d6(paths[-1], *stamped(noise(100, 2)), health, lost(10), noise(50, 2))
+    paths += sonoglot.convert(paths[0], folder / "dots.zc", channel=1, high_pass=1).outputs
+    return paths + sonoglot.convert(folder / "card.6d6", folder / "card.mseed", station="S").outputs

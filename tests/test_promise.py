@@ -1,0 +1,64 @@
+"""Every reader against every writer: what is not in the result is named in the report."""
+
+import pytest
+
+import sonoglot
+from sonoglot._plugins.registry import registry
+from sonoglot.testing import check_plugin
+from support import manifest
+from support_samples import make_samples
+
+OPTIONS = {
+    "station": "S",
+    "utc_offset": "0",
+    "high_pass": 1,
+    "picture_width": 400,
+    "picture_height": 300,
+}
+PLUGINS = [plugin for plugin in registry().plugins if plugin.package == "sonoglot"]
+VENDORS = {
+    "wildlife": "wamd",
+    "audiomoth": "moth",
+    "bext": "bext",
+    "sonobat": "sonobat",
+    "pettersson": "d500x",
+}
+# One real file of each make that is small enough to go to every format.
+REAL = [e for e in manifest("") if e["path"].endswith(("599.wav", "Calls.WAV", ".37#", "demo.zc"))]
+
+
+@pytest.fixture(scope="module")
+def samples(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SONOGLOT_JOURNAL", str(tmp_path_factory.mktemp("journal")))
+        return {
+            p: sonoglot.read(p).format for p in make_samples(tmp_path_factory.mktemp("samples"))
+        }
+
+
+def test_there_is_a_sample_for_every_reader(samples):
+    assert set(samples.values()) == set(registry().readers)
+
+
+@pytest.mark.parametrize("plugin", PLUGINS, ids=lambda plugin: plugin.name)
+def test_built_in_plugin_passes_the_kit(samples, plugin):
+    names = {item.name for item in plugin.items}
+    own = [path for path, format in samples.items() if format in names and path.suffix != ".wav"]
+    wav = [path for path in samples if path.name == f"{VENDORS.get(plugin.name, 'full')}.wav"]
+    check_plugin(plugin.name, own or wav, **OPTIONS)
+
+
+@pytest.mark.parametrize("writer", list(registry().writers))
+def test_full_recording_reaches_every_writer(samples, tmp_path, writer):
+    """The kit takes a refusal for no loss, so this shows that it has had results to compare."""
+    for path in samples:
+        if path.name in ("full.wav", "card.6d6", "card.mseed") and (
+            writer != "anabat" or path.stem == "full"
+        ):
+            assert sonoglot.convert(path, tmp_path / path.suffix[1:], to=writer, **OPTIONS).outputs
+
+
+@pytest.mark.parametrize("entry", REAL or [{"path": ""}], ids=lambda entry: entry["path"][-12:])
+def test_real_recording_loses_nothing_without_a_word(corpus, entry):
+    plugin = "anabat" if entry["path"].startswith("anabat") else "guano_wav"
+    check_plugin(plugin, [corpus(entry["path"])], **OPTIONS)
