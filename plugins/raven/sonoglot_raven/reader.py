@@ -43,6 +43,17 @@ class _Layout:
         self.labelled_by = options.labelled_by
         used = {*self.at.values(), self.label, ""}
         self.further = [(at, name) for at, name in enumerate(table.columns) if name not in used]
+        parts = (c.DECIDED_BY, c.CERTAINTY, c.DETECTOR, c.CALL_TYPE)
+        placing = {self.at[name] for name in c.KNOWN if name not in parts} - {self.label}
+        self._label_cells = [at for at, name in enumerate(table.columns) if name not in placing]
+        self._labels: dict[tuple[str, ...], tuple[Label, ...]] = {}
+
+    def labels(self, row: Row) -> tuple[Label, ...]:
+        """Most rows repeat a label, so they share one."""
+        key = tuple([row.cells[at] for at in self._label_cells])
+        if key not in self._labels:
+            self._labels[key] = (_label(row, self),) if row.text(self.label) else ()
+        return self._labels[key]
 
     def extra(self, row: Row) -> dict[str, str]:
         return {name: row.cells[at] for at, name in self.further if row.cells[at]}
@@ -61,6 +72,8 @@ def _once_each(rows: list[Row], layout: _Layout) -> list[Row]:
     """A selection has a row in every view, and each view fills in its own measurements."""
     at = layout.at
     if not (at[c.SELECTION] and at[c.VIEW]):
+        return rows
+    if len({row.text(at[c.SELECTION]) for row in rows}) == len(rows):
         return rows
     identity = (at[c.SELECTION], at[c.BEGIN], at[c.END], layout.file, layout.label)
     selections: dict[tuple[str, ...], Row] = {}
@@ -118,7 +131,7 @@ def _box(row: Row, layout: _Layout) -> Annotation:
         start, end = offset, round(offset + (end - start), 9)
         if not math.isfinite(end):
             raise SonoglotError(f"line {row.line} has times that are too large. Correct them.")
-    labels = (_label(row, layout),) if row.text(layout.label) else ()
+    labels = layout.labels(row)
     extra = {}
     if not labels:
         stray = [name for name in (c.DETECTOR, c.CALL_TYPE) if row.text(at[name])]
