@@ -7,6 +7,7 @@ input's first byte says which it is. Example: python fuzz/run.py card.6d6 -max_t
 import os
 import sys
 import tempfile
+import zlib
 from pathlib import Path
 
 import atheris
@@ -23,7 +24,7 @@ with atheris.instrument_imports(include=["sonoglot", *PACKAGES]):
             importlib.import_module(module.name)
 
 from support import cli  # noqa: E402
-from support_hostile import exercise, exercise_table  # noqa: E402
+from support_hostile import exercise, exercise_table, parse  # noqa: E402
 from support_samples import make_samples  # noqa: E402
 
 
@@ -46,6 +47,8 @@ def main() -> None:
         path.write_bytes(data[1:])
         if path.name == "table.csv":
             exercise_table(path, recording)
+        elif zlib.crc32(data) % 16:  # writing takes far longer than parsing
+            parse(path)
         else:
             exercise(path, work)
         path.unlink()

@@ -10,8 +10,23 @@ def _no_crash(text):
     assert not any(words in text for words in CRASH_WORDS), text
 
 
+def parse(path):
+    """Read all of a file, its signal and telemetry too."""
+    try:
+        recording = sonoglot.read(path)
+        dict(recording.metadata)
+        for _ in recording.signal.blocks() if recording.signal else ():
+            pass
+        for _ in recording.telemetry() if recording.telemetry else ():
+            pass
+        _no_crash(str(recording.report.notices))
+    except sonoglot.SonoglotError as error:
+        _no_crash(str(error))
+
+
 def exercise(path, scratch):
     """The only outcomes are a result or one of sonoglot's own errors."""
+    parse(path)
     for command in (["info"], ["info", "--json"], ["check"]):
         _no_crash(cli(*command, path).output)
     _no_crash(cli("table", path, "-o", scratch / "t.csv", "--overwrite", "--annotations").output)

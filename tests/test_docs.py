@@ -38,7 +38,7 @@ def test_table_of_conversions_is_what_the_plugins_declare():
     plugins = [p for p in json_lines(cli("plugins", "--json")) if p["package"] == "sonoglot"]
     readers = [item for plugin in plugins for item in plugin["brings"] if item["kind"] == "reader"]
     rows = [
-        f"| `{r['name']}` | {r['description']} | {', '.join(r['converts_to']) or 'a copy'} |"
+        f"| `{r['name']}` | {r['description']} | {', '.join(r['converts_to'])} |"
         for r in sorted(readers, key=lambda reader: reader["name"])
     ]
     assert "\n".join(rows) in (ROOT / "docs/formats/README.md").read_text("utf-8")

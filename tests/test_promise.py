@@ -48,7 +48,7 @@ def test_built_in_plugin_passes_the_kit(samples, plugin):
     check_plugin(plugin.name, own or wav, **OPTIONS)
 
 
-@pytest.mark.parametrize("writer", list(registry().writers))
+@pytest.mark.parametrize("writer", [w.name for w in registry().writers.values() if w.suffixes])
 def test_full_recording_reaches_every_writer(samples, tmp_path, writer):
     """The kit takes a refusal for no loss, so this shows that it has had results to compare."""
     for path in samples:

@@ -78,7 +78,9 @@ def write(
     from sonoglot._chain import naming, opening, writing
 
     file = Path(path)
-    name = to or writer_named_by(file)
+    alike = recording.path and recording.path.suffix.lower() == file.suffix.lower()
+    own = registry().writers.get(recording.format or "") if alike else None
+    name = to or (own.name if own and not own.suffixes else writer_named_by(file))
     if name is None:
         raise UsageError(f"{file.name} names no format that can be written. Give one with to=.")
     writer = registry().writer(name)

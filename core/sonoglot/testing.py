@@ -76,7 +76,8 @@ def _faults(
     yield from _recognition(plugin, path, recording, folder)
     yield from _cut_off(path, folder, options)
     for writer in registry().writers.values():
-        if route(type(recording.signal), writer) is not None:
+        open_to_it = writer.suffixes or writer.name == recording.format
+        if open_to_it and route(type(recording.signal), writer) is not None:
             (folder / writer.name).mkdir()
             found = _round_trip(recording, writer, folder / writer.name, options)
             yield from (f"to {writer.name}: {fault}" for fault in found)
@@ -159,7 +160,8 @@ def _fingerprint(recording: Recording) -> list[str]:
 def _round_trip(
     source: Recording, writer: Writer, folder: Path, options: dict[str, Any]
 ) -> Iterator[str]:
-    target = folder / usual_name(Path("copy"), writer, "copy.wav")
+    own = source.path and not writer.suffixes and source.path.name
+    target = folder / (own or usual_name(Path("copy"), writer, "copy.wav"))
     try:
         report = sonoglot.write(source, target, to=writer.name, **options)
     except PluginError as error:

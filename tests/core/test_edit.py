@@ -191,3 +191,21 @@ def test_nothing_is_touched_if_the_journal_cannot_be_written(tmp_path, monkeypat
     with pytest.raises(sonoglot.SonoglotError, match="SONOGLOT_JOURNAL"):
         sonoglot.edit(path, {"Note": "x"})
     assert path.read_bytes() == before
+
+
+def test_first_block_with_a_given_te_has_the_real_rate_and_length(tmp_path):
+    path = make_wav(tmp_path / "x.wav")
+    sonoglot.edit(path, {"TE": 10})
+    assert (field(path, "Samplerate"), field(path, "Length")) == ("80000", "0.1")
+
+
+def test_new_te_keeps_boxes_on_their_sounds_and_names_outdated_fields(tmp_path):
+    path = make_wav(tmp_path / "x.wav")
+    make_data(tmp_path / "x.wav.data", [0.2, 0.5, 3000, 4000, [by_hand("Bat")]])
+    sonoglot.convert(path, in_place=True)
+    report = sonoglot.edit(path, {"TE": 10, "Length": 0.1})
+    [box] = sonoglot.read(path, raw=True).annotations
+    assert (box.start, box.high_hz, field(path, "Samplerate")) == (0.02, 40_000, "8000")
+    assert [(notice.code, notice.field) for notice in report.notices] == [
+        ("conflict", "Samplerate")
+    ]

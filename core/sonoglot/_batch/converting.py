@@ -83,6 +83,10 @@ class ConvertJob(Job):
             relative = relative.with_name((recording.path or relative).name)
         writer = writer or registry().writers.get(recording.format or "")
         own_format = writer is None or writer.name == recording.format
+        if writer and not (own_format or writer.suffixes):
+            raise SonoglotError(
+                f"only a file that is {writer.name} already can be written as that."
+            )
 
         def target_for(part: Recording, number: int) -> Target | None:
             path = self._path(part, number, relative, writer, own_format)

@@ -16,9 +16,12 @@ from sonoglot._batch.pool import Pool
 from sonoglot._batch.walk import Item
 from sonoglot._chain import reading
 from sonoglot._errors import SonoglotError, UsageError
+from sonoglot._model.agreement import agree
+from sonoglot._model.annotations import to_played_time, to_real_time
 from sonoglot._model.fields import ANNOTATIONS_KEY, STANDARD_FIELDS, VERSION_KEY
 from sonoglot._model.metadata import Metadata, check_key, differences, to_text
 from sonoglot._model.recording import Recording, replace
+from sonoglot._model.waveform import Waveform, expanded
 from sonoglot._plugins.context import Run
 from sonoglot._report import Report
 
@@ -110,6 +113,8 @@ class EditJob(InPlaceJob):
         ):
             return None
         self._check_held(differences(start.metadata, edited.metadata), run)
+        if "TE" in values:
+            edited = _at_new_speed(edited, recording.metadata, values, run.report)
         return edited
 
     def review(self, recording: Recording, item: Item, run: Run) -> None:
@@ -133,6 +138,29 @@ class EditJob(InPlaceJob):
             if old is None and "|" not in key and key not in STANDARD_FIELDS:
                 message = f"{key} is not a GUANO field; your own belong under User|{key}."
                 run.report.add("warning", "undefined-field", message, key)
+
+
+def _at_new_speed(
+    edited: Recording, embedded: Metadata, values: Mapping[str, Any], report: Report
+) -> Recording:
+    """Under a new TE, boxes stay on their sounds, and no field that we add is at the old speed."""
+    signal, expansion = edited.signal, edited.metadata.get_as("TE", int) or 1
+    if not isinstance(signal, Waveform) or expansion == signal.time_expansion:
+        return edited
+    now, fields = expanded(signal, expansion), {}
+    for key, true in (("Samplerate", now.sample_rate), ("Length", round(now.duration, 6))):
+        if key in values or not edited.metadata.text(key):
+            continue
+        if not embedded.text(key):
+            fields[key] = true
+        elif not agree(embedded[key], true):
+            message = (
+                f"with TE {expansion}, {key} should be {true}, but it is {embedded.text(key)}."
+            )
+            report.add("warning", "conflict", f"{message} Set it too.", key)
+    played = (to_played_time(box, signal.time_expansion) for box in edited.annotations)
+    boxes = tuple(to_real_time(box, expansion) for box in played)
+    return replace(edited.with_fields(fields), signal=now, annotations=boxes)
 
 
 def _quiet(run: Run) -> Run:

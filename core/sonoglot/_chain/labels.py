@@ -137,6 +137,14 @@ def _identity(box: Annotation) -> object:
     return round(box.start, 5), round(box.end, 5), species
 
 
+def _verdict(box: Annotation) -> object:
+    labels = (
+        (x.species, x.certainty, x.source, x.detector, x.call_type, x.withdrawn) for x in box.labels
+    )
+    extras = repr([box.extra, *(label.extra for label in box.labels)])
+    return round(box.start, 5), round(box.end, 5), box.low_hz, box.high_hz, tuple(labels), extras
+
+
 def with_labels(recording: Recording, attached: Sequence[Attached]) -> Recording:
     """A sidecar replaces the embedded boxes of its own format, and its copies of any others."""
     expansion = opening.expansion_of(recording)
@@ -144,6 +152,9 @@ def with_labels(recording: Recording, attached: Sequence[Attached]) -> Recording
     meta = dict(recording.annotation_meta)
     for sidecar in attached:
         boxes = in_real_time(sidecar.boxes, sidecar.reader, expansion)
+        # A label file that was exported from another beside it must not double the boxes.
+        had = {_verdict(box) for box in fresh}
+        boxes = [box for box in boxes if _verdict(box) not in had] if had else boxes
         fresh += (attrs.evolve(box, file=None) if box.file else box for box in boxes)
         meta.update(sidecar.content.annotation_meta)
     replaced = {sidecar.reader.name for sidecar in attached}

@@ -21,6 +21,7 @@ def targets_of(reader: Reader) -> list[str]:
         or (
             route(reader.signal, writer) is not None
             and labelled
+            and writer.suffixes
             and (writer.signals or "annotations" in writer.holds)
         )
     ]

@@ -8,7 +8,7 @@ from typing import Any
 from sonoglot import _limits
 from sonoglot._errors import SonoglotError
 from sonoglot._input.json_text import parse_json
-from sonoglot._input.text import decode_text
+from sonoglot._input.text import decode_text, in_another_code_page
 
 HEAD_BYTES = 4096
 
@@ -55,7 +55,13 @@ class Source:
                 f"it has {self.size:,} bytes, past the limit of {_limits.TEXT_BYTES:,} for a text "
                 "file. Split it."
             )
-        return decode_text(self.read(0, self.size))
+        data = self.read(0, self.size)
+        if in_another_code_page(data):
+            raise SonoglotError(
+                "its text is in a code page other than Western European, which the file does "
+                "not name. Save it as UTF-8."
+            )
+        return decode_text(data)
 
     def json(self, *, several: bool = False) -> Any:
         """Return the file's JSON value or, with `several`, a list of those back to back in it."""

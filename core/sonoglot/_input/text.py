@@ -1,6 +1,7 @@
 """Bytes -> text, whichever way a person's program saved it."""
 
 import codecs
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,6 +31,17 @@ def _wide_encoding(data: bytes) -> str | None:
     if even.count(0) > len(even) / 2 and not odd.count(0):
         return "utf-16-be"
     return None
+
+
+def in_another_code_page(data: bytes) -> bool:
+    """Western words have no four accented letters in a row; Cyrillic and Asian words do."""
+    if data.isascii() or _wide_encoding(data):
+        return False
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return bool(re.search(rb"[\x80-\xff]{4}", data))
+    return False
 
 
 def decode_text(data: bytes) -> str:

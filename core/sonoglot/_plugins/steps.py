@@ -71,6 +71,7 @@ class Writer:
     The core reports as lost whatever is not among `signals`, `holds` and `fields`; the writer
     reports the rest. "metadata" means any GUANO field, and brings the annotations with it.
     `file_name` names an output in a folder, after the recording's `{name}` or `{stem}`.
+    A writer without `suffixes` only writes its own format's files back, under their own names.
     `update` describes, but does not make, the change that gives a file this recording's metadata.
     """
 

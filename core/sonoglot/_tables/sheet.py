@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -104,7 +105,11 @@ class Sheet:
             raise SonoglotError("two of its columns stand for one field. Remove one.")
         for row in table:
             name = unguarded(row.text(key_column))
-            cells = {field: cell for column, field in fields.items() if (cell := row.text(column))}
+            cells = {
+                field: sys.intern(cell)
+                for column, field in fields.items()
+                if (cell := row.text(column))
+            }
             found = SheetRow(f"line {row.line} ({name or 'no key'})", cells, date_order)
             key = (
                 (_value_key(name) if self._by_field else _parts(name))

@@ -1,9 +1,29 @@
 """AviaNZ's files."""
 
+from typing import Final
+
 from sonoglot.plugin import Check, Mapper, Namespace, Reader, Stage, Writer, hookimpl
-from sonoglot_avianz import checks, corrections, namespace, reader, recognisers, review, writer
+from sonoglot_avianz import (
+    checks,
+    corrections,
+    namespace,
+    reader,
+    recognisers,
+    review,
+    write_back,
+    writer,
+)
 
 DESCRIPTION = "AviaNZ annotations"
+LABEL_PARTS: Final = (
+    "annotations",
+    "frequencies",
+    "certainty",
+    "source",
+    "detector",
+    "call_type",
+    "extra",
+)
 
 
 @hookimpl
@@ -52,18 +72,29 @@ def sonoglot_writers() -> list[Writer]:
             description=DESCRIPTION,
             suffixes=(".data",),
             write=writer.write,
-            holds={
-                "annotations",
-                "frequencies",
-                "certainty",
-                "source",
-                "detector",
-                "call_type",
-                "extra",
-            },
+            holds=LABEL_PARTS,
             file_name="{name}.data",
             played_time=True,
-        )
+        ),
+        Writer(
+            name=corrections.FORMAT,
+            description="AviaNZ's log of a review, from one",
+            suffixes=(),
+            write=write_back.write_corrections,
+            holds={*LABEL_PARTS, "withdrawn"},
+        ),
+        Writer(
+            name=recognisers.FILTER,
+            description="AviaNZ filter, from one",
+            suffixes=(),
+            write=write_back.write_filter,
+        ),
+        Writer(
+            name=recognisers.NETWORK,
+            description="An AviaNZ filter's network, from one",
+            suffixes=(),
+            write=write_back.write_network,
+        ),
     ]
 
 

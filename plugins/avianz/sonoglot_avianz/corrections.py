@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 import attrs
 
 from sonoglot import Annotation, Label, NativeBlock, Recording, SonoglotError
-from sonoglot.plugin import Context, FileSpan, Source
+from sonoglot.plugin import Context, Source
 from sonoglot_avianz import labels, segments
 
 FORMAT = "avianz-corrections"
@@ -52,6 +52,13 @@ def _entries(items: list[Any], meta: dict[str, Any]) -> Iterator[Correction]:
             yield Correction(item[0], segments.label_objects(item[1]))
         else:
             yield from _entries(item, meta)
+
+
+def as_one_array(values: list[Any]) -> list[Any]:
+    """Return a log of any generation in today's form."""
+    meta: dict[str, Any] = {}
+    records = [e.segment if e.new is None else [e.segment, e.new] for e in _entries(values, meta)]
+    return [meta or {"Operator": labels.BATCH_OPERATOR}, *records]
 
 
 def _letters(name: str) -> str:
@@ -98,6 +105,6 @@ def read(source: Source, context: Context[None]) -> Recording:
     return Recording(
         annotations=tuple(box for box in boxes if box.labels),
         annotation_meta={FORMAT: meta},
-        blocks=(NativeBlock(FORMAT, "AviaNZ corrections", FileSpan(source.path, 0, source.size)),),
+        blocks=(NativeBlock(FORMAT, "AviaNZ corrections", source.text().encode()),),
         details={"review": "one species" if species else "all species", "records": len(boxes)},
     )

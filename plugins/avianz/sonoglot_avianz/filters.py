@@ -1,4 +1,4 @@
-"""A filter file's JSON, of any generation -> a Filter, with all that is wrong with it."""
+"""A filter file's JSON, of any generation <-> a Filter, with all that is wrong with it."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -144,3 +144,33 @@ def decode(document: Any) -> Filter:
         section = _Section(values, f"in call type {number}, ", top.faults)
         call_types.append(_call_type(section, section.take("calltype", _TEXT), method))
     return Filter(species, rate, method, flat, call_types, _network_use(top), top.faults)
+
+
+def _put(values: dict[str, Any], keys: dict[str, str], old: Any, new: Any) -> None:
+    for attribute, key in keys.items():
+        if getattr(new, attribute) != getattr(old, attribute):
+            values[key] = getattr(new, attribute)
+
+
+def encode_into(document: dict[str, Any], old: Filter, new: Filter) -> None:
+    """Change the document that gave `old` so that it gives `new`, in its own generation's keys."""
+    if (new.method, bool(new.network)) != (old.method, bool(old.network)):
+        raise ValueError("a filter's method and its use of a network cannot change")
+    name = "Name" if "Name" in document and old.flat else "species"
+    _put(document, {"species": name, "sample_rate": "SampleRate"}, old, new)
+    window = "win" if old.method == "changepoint" else "M"
+    for number, (was, now) in enumerate(zip(old.call_types, new.call_types, strict=True)):
+        section = document if old.flat else document["Filters"][number]
+        keys = {"name": "calltype", "time_range_s": "TimeRange", "band_hz": "FreqRange"}
+        _put(section, keys, was, now)
+        wavelet, keys = section.get("WaveletParams"), {"threshold": "thr", "window_s": window}
+        if isinstance(wavelet, dict):
+            _put(wavelet, keys | {"nodes": "nodes"}, was, now)
+        elif was[-3:] != now[-3:]:
+            section["WaveletParams"] = [now.threshold, now.window_s, now.nodes]
+    if old.network and new.network:
+        key = old.network.key
+        keys = {"name": f"{key}_name", "input_size": "inputdim", "thresholds": "thr"}
+        _put(document[key], keys, old.network, new.network)
+        if new.network.classes != old.network.classes:
+            document[key]["output"] = {str(n): c for n, c in enumerate(new.network.classes or ())}

@@ -3,7 +3,7 @@
 import functools
 import io
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -91,11 +91,6 @@ def _known(record: Any) -> dict[str, Any]:
     return {key: value for key, value in record._asdict().items() if value is not None}
 
 
-def _described(source: Source, format: str, details: dict[str, Any]) -> Recording:
-    block = NativeBlock(format, format, FileSpan(source.path, 0, source.size))
-    return Recording(blocks=(block,), details=details)
-
-
 def read_filter(source: Source, context: Context[None]) -> Recording:
     found = filters.decode(source.json())
     for fault in found.faults:
@@ -105,13 +100,29 @@ def read_filter(source: Source, context: Context[None]) -> Recording:
     details["call_types"] = [*map(_known, found.call_types)]
     if found.network:
         details["network"] = _known(found.network)
-    return _described(source, FILTER, details)
+    return Recording(blocks=(NativeBlock(FILTER, FILTER, source.text().encode()),), details=details)
+
+
+def filter_from(details: Mapping[str, Any], read: Filter) -> Filter:
+    """Return the filter that `read_filter` would describe with these details."""
+
+    def built(kind: Any, values: Mapping[str, Any]) -> Any:
+        return kind(**(dict.fromkeys(kind._fields) | dict(values)))
+
+    return read._replace(
+        species=details.get("species"),
+        sample_rate=details.get("sample_rate"),
+        method=details.get("method"),
+        call_types=[built(filters.CallType, values) for values in details["call_types"]],
+        network=built(filters.NetworkUse, details["network"]) if "network" in details else None,
+    )
 
 
 def read_network(source: Source, context: Context[None]) -> Recording:
     found = _network_in(source)
     details = {"name": network_name(source.path), **_known(found)}
-    return _described(source, NETWORK, details | {"layers": [*map(_known, found.layers)]})
+    block = NativeBlock(NETWORK, NETWORK, FileSpan(source.path, 0, source.size))
+    return Recording(blocks=(block,), details=details | {"layers": [*map(_known, found.layers)]})
 
 
 def complete_network(recording: Recording, context: Context[None]) -> Recording:

@@ -115,3 +115,16 @@ def test_part_lists_only_the_species_labelled_in_it(tmp_path):
     parts = sonoglot.convert(tmp_path / "x.wav", tmp_path / "parts", split=0.25).outputs
     found = [guano.GuanoFile(str(part))[MANUAL] for part in parts]
     assert found == ["Kea, Weka", "Weka", "Tui, Weka", "Tui, Weka"]
+
+
+def test_species_map_in_an_unnamed_code_page_is_refused(tmp_path):
+    (tmp_path / "names.csv").write_bytes("Kea,Попугай\n".encode("cp1251"))
+    with pytest.raises(sonoglot.UsageError, match="UTF-8"):
+        tag(tmp_path, species_map=tmp_path / "names.csv")
+
+
+def test_export_beside_its_source_does_not_double_the_boxes(tmp_path):
+    tag(tmp_path, [0.1, 0.5, 100, 900, [by_hand("Kea")]])
+    sonoglot.convert(tmp_path / "x.wav", tmp_path, to="raven")
+    recording = sonoglot.read(tmp_path / "x.wav")
+    assert (len(recording.sidecars), len(recording.annotations)) == (2, 1)
