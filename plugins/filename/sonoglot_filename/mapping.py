@@ -25,10 +25,12 @@ class Options:
 def _agrees(known: datetime, named: datetime) -> bool:
     if known.tzinfo and named.tzinfo:
         return abs(known - named) <= _TOLERANCE
-    difference = known.replace(tzinfo=None) - named.replace(tzinfo=None)
+    difference = known - named.replace(tzinfo=known.tzinfo)
     # A name may be in UTC where the Timestamp is local.
-    offset = known.utcoffset() or timedelta()
-    return min(abs(difference), abs(difference - offset)) <= _TOLERANCE
+    return (
+        abs(difference) <= _TOLERANCE
+        or abs(difference - (known.utcoffset() or timedelta())) <= _TOLERANCE
+    )
 
 
 def apply(recording: Recording, context: Context[Options]) -> Recording:

@@ -44,32 +44,36 @@ def compile_format(name_format: str) -> re.Pattern[str]:
     return re.compile(rf"(?<!\d){body}(?!\d)", re.ASCII | re.IGNORECASE)
 
 
-def _time(parts: dict[str, str | None]) -> datetime | None:
-    def number(code: str, default: int = 0) -> int:
-        return int(parts.get(code) or default)
+def _zone(offset: str) -> timezone:
+    if offset in "Zz":
+        return UTC
+    size = timedelta(hours=int(offset[1:3]), minutes=int(offset[-2:]))
+    return timezone(-size if offset[0] == "-" else size)
 
+
+def _time(parts: dict[str, str]) -> datetime | None:
+    get = parts.get
     try:
-        year = number("Y") or number("y") + (1900 if number("y") >= 69 else 2000)
-        month = _MONTHS.index(name.lower()) + 1 if (name := parts.get("b")) else number("m", 1)
-        fraction = int((parts.get("f") or "").ljust(6, "0"))
-        zone = None
-        if offset := parts.get("z"):
-            minutes = 0 if offset in "Zz" else int(offset[1:3]) * 60 + int(offset[-2:])
-            zone = (
-                timezone(timedelta(minutes=-minutes if offset[0] == "-" else minutes))
-                if minutes
-                else UTC
-            )
-        time = datetime(
-            year, month, number("d", 1), number("H"), number("M"), number("S"), fraction, zone
+        year = int(get("Y") or 1900 + (int(parts["y"]) - 69) % 100 + 69)
+        month = _MONTHS.index(parts["b"].lower()) + 1 if "b" in parts else int(get("m", 1))
+        clock = (
+            int(parts["H"]),
+            int(parts["M"]),
+            int(get("S", 0)),
+            int(get("f", "").ljust(6, "0")),
         )
-        return time + timedelta(days=number("j", 1) - 1)
+        time = datetime(
+            year, month, int(get("d", 1)), *clock, _zone(parts["z"]) if get("z") else None
+        )
+        return time + timedelta(days=int(parts["j"]) - 1) if "j" in parts else time
     except (ValueError, OverflowError):
         return None
 
 
 def times_in(name: str, name_format: str | None) -> list[datetime]:
     """Return the distinct times that a name holds."""
-    pattern = compile_format(name_format) if name_format else _USUAL
-    found = (_time(match.groupdict()) for match in pattern.finditer(name))
-    return list(dict.fromkeys(time for time in found if time))
+    found = []
+    for match in (compile_format(name_format) if name_format else _USUAL).finditer(name):
+        if (time := _time(match.groupdict(""))) and time not in found:
+            found.append(time)
+    return found

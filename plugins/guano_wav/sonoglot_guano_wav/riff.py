@@ -70,27 +70,21 @@ class Layout:
                 self._window = self._source.read(offset, max(size, _WINDOW))
         return self._window[start : start + size]
 
-    def _starts_chunk(self, offset: int) -> bool:
-        """Tell whether a whole chunk lies here, or the sound, which may be cut short."""
+    def _chunk_at(self, offset: int) -> tuple[bytes, int] | None:
+        """Return the id and size of a whole chunk here, or of the sound, which may be cut short."""
         header = self._at(offset, 8)
         if len(header) < 8 or not _IS_ID(header):
-            return False
-        id, size = CHUNK_HEADER.unpack(header)
-        return bool(id == b"data" or offset + 8 + size <= self._source.size)
+            return None
+        found: tuple[bytes, int] = CHUNK_HEADER.unpack(header)
+        return found if offset + 8 + found[1] <= self._source.size or found[0] == b"data" else None
 
     def _walk(self) -> None:
         position, end, has_data = FILE_HEADER.size, self._source.size, False
         for _ in range(MAX_CHUNKS):
             if position >= end:
                 return
-            if not self._starts_chunk(position):
-                self._leftover(position)
-                return
-            id, size = CHUNK_HEADER.unpack(self._at(position, 8))
-            body = position + 8
-            start = body - self._window_at
-            head = self._window[start : start + size]
-            following = None
+            id, size = self._chunk_at(position) or (b"", end)
+            body, following = position + 8, None
             if id == b"data" and not has_data:
                 has_data = True
                 size, following = self._measure_sound(body, size)
@@ -98,23 +92,25 @@ class Layout:
             elif body + size > end:
                 self._leftover(position)
                 return
-            elif id == b"ds64" and self.rf64 and size >= DS64.size:
-                self.riff_size, self._data_size, _, _ = DS64.unpack(self._at(body, DS64.size))
+            else:
+                head = self._window[body - self._window_at : body - self._window_at + size]
+                if id == b"ds64" and self.rf64 and size >= DS64.size:
+                    self.riff_size, self._data_size, _, _ = DS64.unpack(self._at(body, DS64.size))
             if id == b"JUNK" and self._is_scaffold(body, size):
                 self.scaffolded = True
             else:
                 self.chunks.append(Chunk(id, body, size, head))
-            position = following or self._after(id, body + size, size % 2)
+            position = following or (self._after_odd(id, body + size) if size % 2 else body + size)
         raise SonoglotError(f"it has more than {MAX_CHUNKS:,} chunks, which no recorder writes.")
 
     def _is_scaffold(self, body: int, size: int) -> bool:
         mark = len(SCAFFOLD_MARK)
         return size >= mark and self._at(body + size - mark, mark) == SCAFFOLD_MARK
 
-    def _after(self, id: bytes, end: int, odd: int) -> int:
+    def _after_odd(self, id: bytes, end: int) -> int:
         """An odd chunk should be followed by a pad byte, but often is not."""
-        if odd and end < self._source.size:
-            if self._starts_chunk(end + 1) or not self._starts_chunk(end):
+        if end < self._source.size:
+            if self._chunk_at(end + 1) or not self._chunk_at(end):
                 return end + 1
             message = f"its {id.decode().strip()} chunk lacks a pad byte, which hides what follows."
             self.faults.append(("riff-padding", message))
@@ -133,7 +129,7 @@ class Layout:
             )
             return present, None
         odd = declared % 2
-        if end + odd >= file_size or self._starts_chunk(end + odd) or self._starts_chunk(end):
+        if end + odd >= file_size or self._chunk_at(end + odd) or self._chunk_at(end):
             return declared, None
         for overrun in range(1, min(_OVERRUN, declared) + 1):
             if self._ends_the_file(end - overrun):
@@ -163,10 +159,11 @@ class Layout:
         return sample[:4].strip().isalnum() and sample[7:8] in (b"", b"\0")
 
     def _ends_the_file(self, offset: int) -> bool:
-        if not (self._starts_chunk(offset) and self._at(offset, 4).isalpha()):
+        id, size = self._chunk_at(offset) or (b"", 0)
+        if not id.isalpha():
             return False
-        end = offset + 8 + CHUNK_HEADER.unpack(self._at(offset, 8))[1]
-        return any(e == self._source.size or self._starts_chunk(e) for e in (end, end + 1))
+        end = offset + 8 + size
+        return any(e == self._source.size or self._chunk_at(e) for e in (end, end + 1))
 
     def _before_scaffold(self, offset: int) -> int:
         """Return where the file ended before an update that was stopped added to it."""
