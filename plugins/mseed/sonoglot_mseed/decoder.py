@@ -1,6 +1,7 @@
 """Indexed records -> blocks of samples."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -11,9 +12,12 @@ from pymseed import MS3Record, PymseedError, get_error_messages
 
 from sonoglot import Block, SonoglotError
 from sonoglot.plugin import Context
+from sonoglot_mseed.signature import TICK_US, with_legal_ticks
 
+# Each gap costs a block here and a record in the output, so past this many they must be sparse.
+MAX_DENSE_GAPS = 20_000
+LEAST_FRAMES_A_GAP = 100
 _BLOCK_SAMPLES = 1 << 18  # of all channels together
-_TICK_US = 100  # the precision of a record without blockette 1001
 
 
 class Track(NamedTuple):
@@ -31,8 +35,8 @@ class Track(NamedTuple):
 
     @classmethod
     def of(cls, records: NDArray[np.void], rate: float) -> "Track":
-        coarse = not (records["time"] % _TICK_US).any()
-        tolerance_us = max(0.5e6 / rate, _TICK_US if coarse else 1)
+        coarse = not (records["time"] % TICK_US).any()
+        tolerance_us = max(0.5e6 / rate, TICK_US if coarse else 1)
 
         def segments(rows: NDArray[np.void]) -> NDArray[np.intp]:
             steps_us = np.diff(rows["time"]) - rows["count"][:-1] * (1e6 / rate)
@@ -49,12 +53,12 @@ class Track(NamedTuple):
     def frames(self) -> int:
         return int(self.firsts[-1])
 
-    def matches(self, other: "Track") -> bool:
-        """Tell whether each sample of one has a sample of the other at its time."""
+    def distance_us(self, other: "Track") -> float:
+        """Return how far apart the segments of the two start, or infinity if their sizes differ."""
         if not np.array_equal(self.firsts[self.starts], other.firsts[other.starts]):
-            return False
+            return math.inf
         own, theirs = (track.records["time"][track.starts[:-1]] for track in (self, other))
-        return bool(np.abs(own - theirs).max() <= self.tolerance_us)
+        return float(np.abs(own - theirs).max())
 
     def seconds(self) -> NDArray[np.float64]:
         """Return each record's start, after the first's."""
@@ -63,10 +67,8 @@ class Track(NamedTuple):
     def steps(self) -> NDArray[np.int64]:
         """Return the frames missing between the segments; those of an overlap are negative."""
         seconds, after = self.seconds(), self.starts[1:-1]
-        frames = (seconds[after] - seconds[after - 1]) * self.rate - self.records["count"][
-            after - 1
-        ]
-        return np.asarray(np.rint(frames), np.int64)
+        due = (seconds[after] - seconds[after - 1]) * self.rate
+        return np.asarray(np.rint(due - self.records["count"][after - 1]), np.int64)
 
 
 class _Piece(NamedTuple):
@@ -80,7 +82,7 @@ class _Piece(NamedTuple):
 def _pieces(track: Track, most: int) -> Iterator[_Piece]:
     """Divide the samples into runs whose records start on one straight line."""
     seconds, firsts = track.seconds(), track.firsts
-    bend_s = min(track.tolerance_us, _TICK_US) / 1e6
+    bend_s = min(track.tolerance_us, TICK_US) / 1e6
 
     def straight(low: int, high: int, missing: int) -> Iterator[_Piece]:
         """Records `low` up to `high`, where record `high` belongs to the same segment."""
@@ -113,8 +115,9 @@ class Decoder(NamedTuple):
 
     def _samples(self, file: BinaryIO, offset: int, size: int, count: int) -> NDArray[Any]:
         file.seek(offset)
+        data, _ = with_legal_ticks(file.read(size))
         try:
-            record = MS3Record.parse(file.read(size), unpack_data=True)
+            record = MS3Record.parse(data, unpack_data=True)
             if record.numsamples != count:
                 raise PymseedError
         except PymseedError:
@@ -138,6 +141,13 @@ class Decoder(NamedTuple):
             at += count
 
     def blocks(self, start: float) -> Iterator[Block]:
+        gaps, frames = len(self.tracks[0].starts) - 2, self.tracks[0].frames
+        if gaps > MAX_DENSE_GAPS + frames // LEAST_FRAMES_A_GAP:
+            raise SonoglotError(
+                f"it has {gaps:,} gaps or overlaps in {frames:,} samples, past the limit of "
+                f"{MAX_DENSE_GAPS:,} and one more for every {LEAST_FRAMES_A_GAP} samples. Check "
+                "its sample rate, or split it, for instance with dataselect."
+            )
         most = max(_BLOCK_SAMPLES // len(self.tracks), 1)
         with self.path.open("rb") as file:
             for piece in _pieces(self.tracks[0], most):

@@ -13,13 +13,14 @@ from pymseed.clib import clibmseed
 from sonoglot import SonoglotError
 from sonoglot.plugin import Source
 from sonoglot_mseed import utc
-from sonoglot_mseed.signature import RECORD_START
+from sonoglot_mseed.signature import CODES, RECORD_START, split_codes, with_legal_ticks
 
 MAX_RECORDS = 8_000_000  # 32 GB in records of 4,096 bytes
 MAX_TRACKS = 10_000
 MAX_DAMAGED_PLACES = 10_000
 _LONGEST_RECORD = 10 << 20  # libmseed's own limit
 _PIECE_BYTES = 1 << 20
+_HEAD_BYTES = 32
 _SECOND_AT = {2: 26, 3: 14}  # by the format's version
 _KINDS = {0: "text", 4: "float32", 5: "float64", 12: "float32", 13: "float32", 14: "float32"}
 # What libmseed makes of a blockette 1001 that only carries microseconds.
@@ -30,9 +31,13 @@ RECORD = np.dtype([(name, np.int64) for name in ("offset", "size", "count", "tim
 
 
 class Key(NamedTuple):
-    """Records belong together if they agree in all of this. `version` 3 is quality Q."""
+    """Records belong together if they agree in all of this. `version` 3 is quality Q.
 
-    source_id: str
+    `source` is the identifier in miniSEED 3, and the four codes in miniSEED 2. There, libmseed's
+    identifier drops a code that is not ASCII, which could make two channels one.
+    """
+
+    source: str | tuple[bytes, ...]
     rate: float
     sample_type: str
     version: int
@@ -54,18 +59,20 @@ def _resumed(source: Source, offset: int) -> int:
     return source.size
 
 
-def _records(source: Source, damaged: list[range]) -> Iterator[tuple[int, bool, MS3Record]]:
-    """Yield each record's offset, whether it starts within a leap second, and the record."""
+def _records(source: Source, damaged: list[range]) -> Iterator[tuple[int, int, bytes, MS3Record]]:
+    """Yield each record's offset, its start in POSIX microseconds, its first bytes, and itself."""
     offset, size = 0, 8192
     while offset < source.size:
-        piece, used, wants_more = source.read(offset, size), 0, False
+        piece, owed_us = with_legal_ticks(source.read(offset, size))
+        used, wants_more = 0, False
         try:
             for record in MS3Record.from_buffer(piece):
                 # Steim2, the densest encoding, has 7 samples in 4 bytes.
                 if not 0 <= record.samplecnt <= 2 * record.reclen:
                     break
-                yield offset + used, piece[used + _SECOND_AT[record.formatversion]] == 60, record
-                used += record.reclen
+                start_us = record.starttime // 1000 + owed_us
+                yield offset + used, start_us, piece[used : used + _HEAD_BYTES], record
+                used, owed_us = used + record.reclen, 0
         except MiniSEEDError as error:
             cut_off = error.status_code == clibmseed.MS_ENDOFFILE and offset + size < source.size
             wants_more = cut_off and size < (_PIECE_BYTES if damaged else _LONGEST_RECORD)
@@ -90,21 +97,23 @@ def _as_track(values: "array[int]", in_leaps: NDArray[np.int64]) -> NDArray[np.v
 
 
 def scan(source: Source) -> Index:
-    tracks: dict[tuple[str, float, str, int], array[int]] = {}
+    tracks: dict[Key, array[int]] = {}
     in_leaps: list[int] = []
     damaged: list[range] = []
     has_extra = False
-    for number, (offset, in_leap, record) in enumerate(_records(source, damaged)):
+    for number, (offset, start_us, head, record) in enumerate(_records(source, damaged)):
+        version = record.formatversion
         try:
             kind = _KINDS.get(record.encoding, "int32")
-            key = (record.sourceid or "", record.samprate, kind, record.pubversion)
+            name = split_codes(head[CODES]) if version == 2 else record.sourceid or ""
+            key = Key(name, record.samprate, kind, record.pubversion)
             has_extra = has_extra or bool(record.flags) or record.extra not in _NO_EXTRA
-        except ValueError:  # a code that is not text
+        except ValueError:  # an identifier that is not text
             damaged.append(range(offset, offset + record.reclen))
             continue
-        if in_leap:
+        if head[_SECOND_AT[version]] == 60:
             in_leaps.append(offset)
-        row = (offset, record.reclen, record.samplecnt, record.starttime // 1000)
+        row = (offset, record.reclen, record.samplecnt, start_us)
         tracks.setdefault(key, array("q")).extend(row)
         if number >= MAX_RECORDS or len(tracks) > MAX_TRACKS:
             raise SonoglotError(
@@ -112,5 +121,5 @@ def scan(source: Source) -> Index:
                 "Split it, for instance with dataselect."
             )
     leaps = np.array([*in_leaps, source.size])
-    indexed = {Key(*key): _as_track(rows, leaps) for key, rows in tracks.items()}
+    indexed = {key: _as_track(rows, leaps) for key, rows in tracks.items()}
     return Index(indexed, damaged, has_extra)

@@ -10,11 +10,10 @@ from typing import NamedTuple
 from sonoglot import Recording, SonoglotError, Waveform
 from sonoglot.plugin import Context, Target
 from sonoglot_mseed import utc
-from sonoglot_mseed.options import DAY_S, LONGEST, WriteOptions, filled, is_code
+from sonoglot_mseed.options import DAY_S, LONGEST, MAX_CHANNELS, WriteOptions, filled, is_code
 from sonoglot_mseed.records import Codes
 
 MAX_FILES = 500_000  # a year of four channels, cut as short as can be, gives 420,000
-MAX_CHANNELS = 256
 _CUTS_FROM_US = utc.to_posix_us(datetime(2000, 1, 1, tzinfo=UTC))
 
 
@@ -50,7 +49,7 @@ def _channel_codes(signal: Waveform, context: Context[WriteOptions]) -> tuple[st
             )
         if names and names != given:
             pairs = ", ".join(f"{old} as {new}" for old, new in zip(names, given, strict=True))
-            context.info("channel-codes", f"its channels are written: {pairs}.")
+            context.info("code-replaced", f"its channels are written: {pairs}.")
         return given
     distinct = len({name.upper() for name in names}) == signal.channels
     if distinct and all(is_code(name, "channel") for name in names):

@@ -8,6 +8,7 @@ import attrs
 
 from sonoglot.plugin import option
 
+MAX_CHANNELS = 256
 DAY_S = 86_400
 CUTS_S = range(300, 60 * DAY_S + 1)
 LONGEST = {"station": 5, "network": 2, "location": 2, "channel": 3}

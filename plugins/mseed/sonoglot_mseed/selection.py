@@ -9,8 +9,8 @@ from pymseed import sourceid2nslc
 from sonoglot import SonoglotError
 from sonoglot_mseed.decoder import Track
 from sonoglot_mseed.index import Index, Key
+from sonoglot_mseed.options import MAX_CHANNELS
 
-MAX_CHANNELS = 256
 _RATES_HZ = (1e-6, 1e9)
 _NAMED = 12
 _QUALITIES = {1: "R", 2: "D", 3: "Q", 4: "M"}
@@ -23,13 +23,28 @@ class Channel(NamedTuple):
     key: Key
     track: Track
 
+    @property
+    def name(self) -> str:
+        return ".".join(self.codes)
+
+    @property
+    def garbled(self) -> bool:
+        """Whether the header's codes have bytes that `codes` leaves out."""
+        return isinstance(self.key.source, tuple) and not b"".join(self.key.source).isascii()
+
 
 def quality(key: Key) -> str:
     return _QUALITIES.get(key.version, str(key.version))
 
 
-def _codes(source_id: str) -> tuple[str, ...]:
-    text = "".join(letter if letter.isprintable() else "?" for letter in source_id)
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
+def _codes(source: str | tuple[bytes, ...]) -> tuple[str, ...]:
+    if isinstance(source, tuple):
+        return tuple(_printable(code.decode("ascii", "ignore")) for code in source)
+    text = _printable(source)
     try:
         *place, channel = sourceid2nslc(text)
     except ValueError:
@@ -46,7 +61,7 @@ def choose(index: Index, pattern: str) -> tuple[list[Channel], list[str]]:
     """Return the longest channel with those that share its times, and why others do not fit."""
     channels, unfit, names = [], [], []
     for key, records in index.tracks.items():
-        codes = _codes(key.source_id)
+        codes = _codes(key.source)
         names.append(name := ".".join(codes))
         spellings = (name, f"{name}.{quality(key)}", codes[-1])
         if not any(fnmatch.fnmatchcase(one.upper(), pattern.upper()) for one in spellings):
@@ -65,7 +80,7 @@ def choose(index: Index, pattern: str) -> tuple[list[Channel], list[str]]:
             why = f"{one.key.rate:g} Hz"
         elif one.key.sample_type != lead.key.sample_type:
             why = one.key.sample_type
-        elif not lead.track.matches(one.track):
+        elif lead.track.distance_us(one.track) > lead.track.tolerance_us:
             why = "other times"
         elif one.codes in kept:
             why = f"again, in quality {quality(one.key)}"
@@ -74,5 +89,5 @@ def choose(index: Index, pattern: str) -> tuple[list[Channel], list[str]]:
         else:
             kept[one.codes] = one
             continue
-        unfit.append(f"{'.'.join(one.codes)} ({why})")
+        unfit.append(f"{one.name} ({why})")
     return list(kept.values()), unfit

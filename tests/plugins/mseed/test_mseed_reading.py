@@ -99,7 +99,7 @@ def test_channels_that_do_not_fit_are_named_and_can_be_selected(saved, tmp_path)
     [loss] = sonoglot.convert(path, tmp_path / "a.wav").losses
     assert all(name in loss.message for name in ("LHZ (1 Hz)", "HDH (other times)", "LOG"))
     assert sonoglot.read(tmp_path / "a.wav").signal.channels == 3
-    assert codes(sonoglot.read(path).report) == ["channels-left-out"]
+    assert codes(sonoglot.read(path).report) == ["channels"]
     assert np.array_equal(all_samples(sonoglot.read(path, select="*.HDH"))[:, 0], late)
     with pytest.raises(SonoglotError, match=r"Its channels: XX\.OBS1\.00\.LHZ"):
         sonoglot.read(path, select="BH?")
@@ -168,3 +168,69 @@ def test_damage_gives_a_result_or_a_clear_error(saved, edits, size, to):
         sonoglot.convert(path, path.with_name(f"b.{to}"), dry_run=True, max_gap=60)
     except SonoglotError as error:
         assert "of the plugin" not in str(error)  # noqa: PT017
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", ["gecko_non_ascii_header.ms", "microsecond_wrap.mseed"])
+def test_real_file_that_bends_the_format_reads_as_in_obspy(name):
+    path = Path(obspy.__file__).parent / "io" / "mseed" / "tests" / "data" / name
+    recording, [expected] = sonoglot.read(path), obspy_read(path)
+    assert recording.details["channels"] == [expected.id]
+    assert obspy.UTCDateTime(recording.metadata["Timestamp"]) == expected.stats.starttime
+    assert np.array_equal(all_samples(recording)[:, 0], expected.data)
+
+
+def test_code_that_is_not_ascii_is_named_and_keeps_its_channel_apart(saved):
+    path = saved(*(trace(f"XX.OBS1.#{c}.HHZ", SAMPLES[:, n]) for n, c in enumerate("AB")))
+    path.write_bytes(path.read_bytes().replace(b"OBS1 #", b"OBS1 \xf0"))
+    recording = sonoglot.read(path)
+    assert recording.signal.channel_names == ("XX.OBS1.A.HHZ", "XX.OBS1.B.HHZ")
+    assert codes(recording.report) == ["text-encoding"]
+
+
+def test_underscore_in_a_code_is_kept(saved):
+    recording = sonoglot.read(saved(trace("XX.OB_1.00.H_Z", SAMPLES[:, 0])))
+    assert recording.details["channels"] == ["XX.OB_1.00.H_Z"]
+
+
+@pytest.mark.parametrize(("byteorder", "name"), [("<", "little"), (">", "big")])
+def test_start_of_10_000_ticks_is_the_next_second(saved, byteorder, name):
+    path = saved(three(0, 100)[0], three(100, 200)[0], byteorder=byteorder, encoding="INT32")
+    data = bytearray(path.read_bytes())
+    data[512 + 28 : 512 + 30] = (10_000).to_bytes(2, name)
+    path.write_bytes(data)
+    recording = sonoglot.read(path)
+    assert np.array_equal(all_samples(recording)[:, 0], SAMPLES[:200, 0])
+    assert sample_times(recording) == pytest.approx(np.arange(200) / 100, abs=1e-6)
+
+
+def test_quality_that_is_not_written_is_named_as_lost(saved, tmp_path):
+    one = three()[0]
+    one.stats.mseed = {"dataquality": "M"}
+    report = sonoglot.convert(saved(one), tmp_path / "b.mseed")
+    assert obspy_read(tmp_path / "b.mseed")[0].stats.mseed.dataquality == "D"
+    assert codes(report, "loss") == ["record-quality"]
+
+
+def test_channel_that_takes_the_times_of_another_is_named(saved, tmp_path):
+    report = sonoglot.convert(saved(three()[0], three(at=0.004)[1]), tmp_path / "b.mseed")
+    [loss] = report.losses
+    assert loss.code == "channel-times"
+    assert "XX.OBS1.00.HHN (4,000 µs)" in loss.message
+
+
+def test_start_within_a_leap_second_is_a_warning(saved):
+    one = three(0, 50)[0]
+    one.stats.starttime = obspy.UTCDateTime("2016-12-31T23:59:59.25")
+    data = bytearray((path := saved(one)).read_bytes())
+    data[26] = 60
+    path.write_bytes(data)
+    assert codes(sonoglot.read(path).report) == ["leap-second"]
+
+
+def test_gap_after_every_sample_is_refused_past_the_limit(saved, tmp_path):
+    path = saved(three(0, 1)[0], reclen=256)
+    path.write_bytes(path.read_bytes() * 21_000)
+    assert sonoglot.read(path).signal.frames == 21_000
+    with pytest.raises(SonoglotError, match="past the limit of 20,000"):
+        sonoglot.convert(path, tmp_path / "b.mseed")
