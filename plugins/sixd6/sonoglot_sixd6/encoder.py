@@ -1,7 +1,6 @@
 """Blocks of samples and readings -> the frames of a data area."""
 
 import math
-import struct
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
@@ -14,18 +13,17 @@ from sonoglot import Block, Reading, SonoglotError, Waveform
 from sonoglot.plugin import Context
 from sonoglot_sixd6 import frames, telemetry
 from sonoglot_sixd6.frames import Batch
-from sonoglot_sixd6.header import YEARS, encode_time
+from sonoglot_sixd6.header import DATED_FRAME, YEARS, encode_time
 
 MAX_COUNT = (1 << 32) - 1
 _MOST_FRAMES = 1 << 18  # at a time, however large a block is
 _EXACT_S = 2e-6
 _NAMED = 10
 _BREAKS = (frames.LOST, frames.REBOOT)
-_DATED = struct.Struct(">i6s6x")
 
 
 def dated_frame(id: int, time: datetime | None) -> bytes:
-    return _DATED.pack(id, encode_time(time))
+    return DATED_FRAME.pack(id, encode_time(time))
 
 
 class Encoder:

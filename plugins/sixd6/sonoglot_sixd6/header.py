@@ -9,6 +9,7 @@ from sonoglot import SonoglotError
 BLOCK = 512
 VERSION_2 = b"6D6\x02"
 YEARS = range(2000, 2100)
+DATED_FRAME = struct.Struct(">i6s6x")  # the first and last frames: an id, and a header's time
 
 # "time", time, sync type, sync time, skew, then each value after its tag
 _FIXED = struct.Struct(">4s6s4s6si4sI4sH4sQ4sI4sB4s")

@@ -13,6 +13,7 @@ from sonoglot_sixd6.header import Header, Sync, comment_room
 TEXT_BYTES = 31  # the most that the vendor's tools take for an id, a coordinate or a name
 PLACES = ("6D6|Latitude", "6D6|Longitude", "6D6|End Latitude", "6D6|End Longitude")
 
+_TEXTS = ("recorder_id", "rtc_id", "latitude", "longitude", "comment")
 _UNPRINTABLE = dict.fromkeys([*range(32), 0x7F, 0x85, 0x2028, 0x2029], " ")
 _UNPRINTABLE_IN_A_NOTE = {code: " " for code in _UNPRINTABLE if chr(code) not in "\t\r\n"}
 
@@ -26,6 +27,17 @@ def line(raw: bytes) -> str:
 
 def note(raw: bytes) -> str:
     return raw.decode(errors="replace").translate(_UNPRINTABLE_IN_A_NOTE)
+
+
+def garbled(first: Header, second: Header | None) -> list[str]:
+    """Name the texts that are not UTF-8, which the specification demands."""
+    names = (
+        name.replace("_", " ")
+        for one in filter(None, (first, second))
+        for name, raw in [*((n, getattr(one, n)) for n in _TEXTS), ("names", b" ".join(one.names))]
+        if raw.decode(errors="ignore").encode() != raw
+    )
+    return list(dict.fromkeys(names))
 
 
 def position_in(places: list[str]) -> tuple[float, float] | None:
@@ -124,6 +136,8 @@ def from_fields(
 
     if metadata.text("Make") not in ("", MAKE):
         refuse("Make", f"the format names no maker, and reads back as {MAKE}")
+    if metadata.text("Loc Position") and not metadata.get_as("Loc Position", tuple):
+        refuse("Loc Position", "it must be a latitude and a longitude")
     shared: dict[str, Any] = {
         "version": _number(metadata, "6D6|Version", range(1, 3), first.version, refuse),
         "bit_depth": _number(metadata, "6D6|Bit Depth", range(256), first.bit_depth, refuse),

@@ -9,7 +9,7 @@ from sonoglot import Recording, SonoglotError, Waveform
 from sonoglot.plugin import Context, Source, option
 from sonoglot_sixd6 import header, mapping
 from sonoglot_sixd6.clock import EPOCH, MAX_DRIFT, Clock, drift_between
-from sonoglot_sixd6.header import BLOCK, Header, Headers
+from sonoglot_sixd6.header import BLOCK, DATED_FRAME, Header, Headers
 
 _SHARED = ("rate", "gains", "bit_depth", "recorder_id", "rtc_id", "names")
 
@@ -90,13 +90,36 @@ def _tell_damage(
         return
     if (end := offset + second.address * BLOCK) > size:
         context.warn(
-            "cut-short",
+            "truncated",
             f"it should have {end:,} bytes but ends after {size:,}. {recovered}, of "
             f"{second.written:,}; copy it from the card again if you can.",
         )
     if differing := [name for name in _SHARED if getattr(first, name) != getattr(second, name)]:
         names = ", ".join(differing).replace("_", " ")
         context.warn("headers-differ", f"its two headers differ in: {names}. The first is used.")
+
+
+def _tell_oddities(headers: Headers, source: Source, context: Context[Options]) -> None:
+    from sonoglot_sixd6.frames import RECORDING_ID
+
+    offset, first, second = headers
+    frame = source.read(offset + first.address * BLOCK, DATED_FRAME.size)
+    if len(frame) == DATED_FRAME.size:
+        id, time = DATED_FRAME.unpack(frame)
+        if id == RECORDING_ID and (began := header.decode_time(time)) != first.time:
+            context.warn(
+                "conflict",
+                f"its header starts at {_iso(first.time) or 'no date'}, but its first frame says "
+                f"{_iso(began) or 'no date'}. The first is used; the samples may be of another "
+                "recording.",
+                "Timestamp",
+            )
+    if second and header.begins(source.read(end := offset + second.address * BLOCK, BLOCK)):
+        message = f"another recording follows at byte {end:,}, and is not read."
+        context.warn("further-recording", f"{message} Copy it to a file of its own from there.")
+    if names := mapping.garbled(first, second):
+        message = f"bytes that are not UTF-8 are read as U+FFFD in its header's {', '.join(names)}."
+        context.warn("text-encoding", message)
 
 
 def read(source: Source, context: Context[Options]) -> Recording:
@@ -122,10 +145,14 @@ def read(source: Source, context: Context[Options]) -> Recording:
         logger_s = extent.frames / first.rate
     span = logger_s * (1 + clock.drift)
     _tell_damage(headers, source.size, extent.frames, span, context)
+    _tell_oddities(headers, source, context)
     try:
         timestamp = first.time and clock.utc(extent.start_s)
     except OverflowError:
         raise SonoglotError("its first sample lies past the year 9999: it is damaged.") from None
+    if timestamp and abs(clock.logger_s(timestamp) - extent.start_s) > 0.5:
+        message = "it starts within a leap second, which Timestamp cannot hold."
+        context.warn("leap-second", f"{message} Its times are 1 s late.", "Timestamp")
     raw = context.options.clock == "raw"
     fields: dict[str, Any] = {"Timestamp": timestamp, "Length": round(span, 6)}
     fields |= mapping.to_fields(first, second)

@@ -12,8 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sonoglot import SonoglotError
 from sonoglot_sixd6.frames import LOST, REBOOT, TIMESTAMP, Batch
 
+# Each gap costs a block here and a record in miniSEED, so past this many they must be sparse.
+MAX_DENSE_GAPS = 20_000
+LEAST_FRAMES_A_GAP = 100
 JITTER_S = 100e-6  # a real logger's timestamps lie within 40 µs of a straight line
 _WANDER = 100e-6  # seconds a second that an offset may move without a step
 _MOST_WANDER_S = 0.05
@@ -160,11 +164,26 @@ def _stretches(item: _Counted, stamps: Stamps, rate: int, breaks: set[int]) -> I
     breaks.intersection_update([base + count])
 
 
+def _check_gaps(gaps: int, frames: int) -> None:
+    if gaps > MAX_DENSE_GAPS + frames // LEAST_FRAMES_A_GAP:
+        raise SonoglotError(
+            f"it has {gaps:,} gaps or overlaps in {frames:,} samples, past the limit of "
+            f"{MAX_DENSE_GAPS:,} and one more for every {LEAST_FRAMES_A_GAP} samples. It is "
+            "damaged; copy it from the card again if you can."
+        )
+
+
 def timed(batches: Iterable[Batch], rate: int) -> Iterator[Timed]:
     """Give each batch its times, in seconds after the first header's."""
     breaks: set[int] = set()
+    gaps = 0
     for item, stamps in _with_context(_counted(batches, rate)):
         wrong = _wrong(stamps)
         frames: NDArray[Any] = stamps[wrong, _FRAME] - item.first
         own = np.count_nonzero((frames >= 0) & (frames < len(item.batch.samples)))
-        yield Timed(item.batch, list(_stretches(item, stamps[~wrong], rate, breaks)), int(own))
+        stretches = []
+        for stretch in _stretches(item, stamps[~wrong], rate, breaks):
+            gaps += stretch.after_break
+            _check_gaps(gaps, item.first + stretch.last)
+            stretches.append(stretch)
+        yield Timed(item.batch, stretches, int(own))

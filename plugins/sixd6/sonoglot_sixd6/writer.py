@@ -88,6 +88,9 @@ def _tell_limits(signal: Waveform, context: Context[Options]) -> None:
     if signal.channels > VENDOR_CHANNELS:
         message = f"KUM's own tools open files of up to {VENDOR_CHANNELS} channels"
         context.warn("many-channels", f"{message}, not {signal.channels}. Choose with --channel.")
+    if (rate := round(signal.sample_rate)) != signal.sample_rate:
+        message = f"6D6 needs a whole rate: {signal.sample_rate!r} Hz becomes {rate}."
+        context.loss("sample-rate", f"{message} The timestamps keep the true times.")
     if signal.sample_type != "int32":
         message = f"its {signal.sample_type} samples are scaled to the full range of 32 bits."
         context.info("samples-scaled", message)

@@ -291,3 +291,43 @@ def test_damage_gives_a_result_or_a_clear_error(path, edits, size, channels, to)
         sonoglot.convert(path, path.with_name(f"b.{to}"), dry_run=True, max_gap=60)
     except SonoglotError as error:
         assert "of the plugin" not in str(error)  # noqa: PT017
+
+
+def test_gap_after_every_sample_is_refused_past_the_limit(tmp_path):
+    parts = [noise(1), lost(1)] * 21_000
+    with pytest.raises(SonoglotError, match="past the limit of 20,000"):
+        all_samples(sonoglot.read(make_6d6(tmp_path / "a.6d6", stamp(0), *parts)))
+
+
+def test_many_gaps_are_read_while_they_are_sparse(tmp_path, monkeypatch):
+    monkeypatch.setattr("sonoglot_sixd6.timeline.MAX_DENSE_GAPS", 5)
+    path = make_6d6(tmp_path / "a.6d6", stamp(0), *[lost(1), noise(100)] * 50)
+    assert gaps(sonoglot.read(path)) == [1] * 49
+
+
+def test_first_frame_that_contradicts_the_header_is_a_warning(tmp_path):
+    data = bytearray((path := make_6d6(tmp_path / "a.6d6", *stamped(noise(500)))).read_bytes())
+    data[1024 + 9] = 0x19  # the year
+    path.write_bytes(data)
+    [notice] = sonoglot.read(path).report.notices
+    assert notice.code == "conflict"
+    assert "first frame says 2019-" in notice.message
+
+
+def test_recording_that_follows_the_first_is_named(tmp_path):
+    data = (path := make_6d6(tmp_path / "a.6d6", *stamped(noise(500)))).read_bytes()
+    path.write_bytes(data * 2)
+    [notice] = sonoglot.read(path).report.notices
+    assert notice.code == "further-recording"
+    assert f"byte {len(data):,}" in notice.message
+
+
+def test_text_that_is_not_utf_8_is_a_warning(tmp_path):
+    path = make_6d6(tmp_path / "a.6d6", *stamped(noise(500)), comment="Förde".encode("cp1252"))
+    assert codes(sonoglot.read(path).report) == ["text-encoding"]
+
+
+def test_start_within_a_leap_second_is_a_warning(tmp_path):
+    start = datetime(2016, 12, 31, 23, 59, 58, tzinfo=UTC)
+    path = make_6d6(tmp_path / "a.6d6", *stamped(noise(500), 2.5), start=start, skew=None)
+    assert "leap-second" in codes(sonoglot.read(path).report)

@@ -251,3 +251,11 @@ def test_edit_refuses_what_the_headers_cannot_hold(source, setting):
     assert result.exit_code == 1
     assert "of the plugin" not in result.stderr
     assert source.read_bytes() == before
+
+
+def test_rounded_rate_and_unreadable_position_are_named_as_lost(tmp_path):
+    block = b"GUANO|Version: 1.0\nTimestamp: 2024-03-01T12:00:00Z\nLoc Position: the pier\n"
+    signal = Waveform.from_array(np.zeros(500, np.int32), 250.001)
+    recording = Recording(metadata=Metadata.from_guano(block), signal=signal)
+    report = sonoglot.write(recording, tmp_path / "a.6d6")
+    assert sorted(codes(report, "loss")) == ["field-value", "sample-rate"]
