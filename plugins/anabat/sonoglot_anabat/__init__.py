@@ -43,7 +43,7 @@ def sonoglot_writers() -> list[Writer]:
 def sonoglot_metadata_mappers() -> list[Mapper]:
     return [
         Mapper(
-            name="anabat-name",
+            name="file-name-anabat",
             description="Takes a missing Timestamp from a name such as P7132033.37#",
             apply=names.apply,
             stage=Stage.FILE_NAME,

@@ -32,8 +32,14 @@ def _hertz(signal: ZeroCrossings, dots: Dots) -> Array:
     return np.where(dots.status >= DotStatus.NORMAL, hertz, -1)
 
 
-def count_too_high(signal: ZeroCrossings, voice: Voice) -> int:
-    return sum(int((_hertz(signal, dots) > voice.highest_hz).sum()) for dots in signal.blocks())
+def count_silent(signal: ZeroCrossings, voice: Voice) -> tuple[int, int]:
+    """Count the intervals that are hidden or too low to sound, and those that are too high."""
+    low = high = 0
+    for dots in signal.blocks():
+        hertz = _hertz(signal, dots)
+        low += int(np.count_nonzero(hertz < voice.lowest_hz))
+        high += int(np.count_nonzero(hertz > voice.highest_hz))
+    return low, high
 
 
 def _pieces(signal: ZeroCrossings, voice: Voice, frames: int) -> Iterator[Array]:

@@ -42,17 +42,17 @@ def apply(recording: Recording, context: Context[Options]) -> Recording:
             f"{options.synthesis_limit:,g} s. If that is right, raise -O synthesis_limit=SECONDS."
         )
     rate = options.synthesis_rate
-    voice, frames = (
-        synthesis.Voice(rate, options.synthesis_floor),
-        math.ceil(round(seconds * rate, 3)),
-    )
+    voice = synthesis.Voice(rate, options.synthesis_floor)
+    frames = math.ceil(round(seconds * rate, 3))
+    low, high = synthesis.count_silent(signal, voice)
     context.loss(
         "synthetic-sound",
-        "the sound is synthetic: a tone of even loudness that follows the dots. It is silent for "
-        f"dots that are off, out of range or below {voice.lowest_hz:g} Hz, and marks no main dots.",
+        "the sound is synthetic: a tone of even loudness that follows the dots. It marks no main "
+        f"dots, and is silent for the {low:,} of {signal.count:,} that are off, out of range or "
+        f"below {voice.lowest_hz:g} Hz.",
     )
-    if count := synthesis.count_too_high(signal, voice):
-        message = f"{count:,} dot(s) above {voice.highest_hz:g} Hz are silent."
+    if high:
+        message = f"{high:,} dot(s) above {voice.highest_hz:g} Hz are silent."
         context.loss("dots-too-high", f"{message} A higher -O synthesis_rate= holds more.")
     fields = {
         **conversion_fields(recording, "zero crossings to waveform"),
@@ -68,7 +68,7 @@ def apply(recording: Recording, context: Context[Options]) -> Recording:
             message = (
                 f"{key} was {metadata.text(key)[:40]}, which is not so for the synthetic sound."
             )
-            context.loss("fields", message, key)
+            context.loss("field-value", message, key)
     if header := header_of(recording):
         fields["Note"] = mapping.whole_note(header, metadata.get("Note", "")) or None
     sound = Waveform(rate, 1, frames, "int16", lambda _: synthesis.blocks_of(signal, voice, frames))

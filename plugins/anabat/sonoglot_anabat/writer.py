@@ -74,10 +74,8 @@ def _write_file(
     recording: Recording, target: Target, path: Path, room: int, context: Context[Options]
 ) -> None:
     header = head.header_for(recording, context.options.file_type or NEWEST)
-    start, tally = (
-        head.encode(recording, header, context, room),
-        _Tally(recording, header.file_type),
-    )
+    start = head.encode(recording, header, context, room)
+    tally = _Tally(recording, header.file_type)
     with target.open(path) as file:
         file.write(start)
         file.writelines(tally.pieces())

@@ -275,6 +275,7 @@ def test_synthesis_sounds_at_the_dots_frequency_and_is_silent_at_off_dots(tmp_pa
         assert sound == pytest.approx(tone(40_000, 0.01, 0.5, rate), abs=1e-4)
     assert "Sonoglot|Synthetic" in sonoglot.read(tmp_path / "a.wav").metadata
     assert codes(report, "loss") == ["synthetic-sound"]
+    assert "the 101 of 301" in report.losses[0].message
 
 
 def test_dots_too_high_for_the_rate_are_silent_and_named(tmp_path):
@@ -312,3 +313,18 @@ def test_round_trip_through_wav_keeps_the_frequency_of_synthetic_calls(tmp_path)
 @pytest.mark.parametrize("name", ["P7132033.37#", "Miau-ne.01#"])
 def test_round_trip_through_wav_keeps_the_frequency_of_real_calls(name, corpus, tmp_path):
     assert_round_trip_keeps_the_calls(corpus(f"anabat/{name}"), tmp_path)
+
+
+@pytest.mark.parametrize("name", ["P7172114.40#", "R6152205_01.zc", "r7172115.40#"])
+def test_round_trip_through_wav_keeps_the_mean_frequency_of_short_calls(name, corpus, tmp_path):
+    # A median of so few dots moves in steps of one microsecond, which is 0.5%.
+    path = corpus(f"anabat/{name}")
+    sonoglot.convert(path, tmp_path / "there.wav")
+    ratio = parse_zc(path).ratio
+    sonoglot.convert(tmp_path / "there.wav", tmp_path / "back.zc", division_ratio=ratio)
+    times, _ = points(tmp_path / "back.zc")
+    ratios = [
+        np.ptp(np.interp(call[[1, -2]], times, np.arange(len(times)))) / (len(call) - 3)
+        for call, _ in calls(path, 10)
+    ]
+    assert np.median(ratios) == pytest.approx(1, rel=0.002)
