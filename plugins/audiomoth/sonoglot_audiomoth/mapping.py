@@ -37,7 +37,7 @@ def _warn_of_faults(said: Comment, text: str, recording: Recording, context: Con
         0 < degrees < 1 for degrees in metadata.get_as("Loc Position", tuple) or ()
     ):
         message = "firmware 1.10.0 drops the sign of a coordinate between -1 and 0. Check it."
-        context.warn("coordinate-sign", message, "Loc Position")
+        context.warn("position-sign", message, "Loc Position")
 
 
 def from_comment(recording: Recording, context: Context[None]) -> Recording:

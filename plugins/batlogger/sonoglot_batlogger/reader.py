@@ -1,5 +1,6 @@
 """A Batlogger's XML -> a Recording that has only fields."""
 
+import codecs
 import contextlib
 import re
 
@@ -30,15 +31,22 @@ def recognise(source: Source) -> bool:
     return text.lstrip().startswith("<") and bool(re.search(r"<BatRecord[\s>/]", text))
 
 
-def _text(source: Source) -> str:
+def _as_windows_1252(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")
+
+
+def _text(source: Source, context: Context[None]) -> str:
     """Follow a declared code page. An editor that saves as Unicode leaves the declaration stale."""
-    declared = re.match(rb"\s*<\?xml[^>]{1,60}encoding=.([\w-]{1,20})", source.head)
-    if declared:
-        data = source.read(0, source.size)
-        for encoding in ("utf-8", declared[1].decode()):
-            with contextlib.suppress(LookupError, ValueError):
-                return data.decode(encoding).rstrip("\0\x1a")
-    return source.text()
+    if b"\0" in source.head[:4]:  # UTF-16 or UTF-32
+        return source.text()
+    data = source.read(0, source.size).removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
+    declared = re.findall(rb"^\s*<\?xml[^>]{1,60}encoding=.([\w-]{1,20})", source.head)
+    for encoding in (b"utf-8", *declared):
+        with contextlib.suppress(LookupError, ValueError):
+            return data.decode(encoding.decode())
+    message = "the XML has bytes that are not UTF-8. They were read as Windows-1252."
+    context.warn("text-encoding", f"{message} Check its accents.")
+    return re.sub("[\udc80-\udcff]+", _as_windows_1252, data.decode(errors="surrogateescape"))
 
 
 def _number(text: str, unit: str) -> str:
@@ -91,5 +99,6 @@ def read(source: Source, context: Context[None]) -> Recording:
 
     if source.size > MAX_BYTES:
         raise SonoglotError(f"it is past the limit of {MAX_BYTES:,} bytes for a Batlogger's XML.")
-    sidecar = context.fill(Recording(), _values(document.decode(_text(source))), "the XML")
+    texts = document.decode(_text(source, context))
+    sidecar = context.fill(Recording(), _values(texts), "the XML")
     return _fitted(sidecar, context.original, context) if context.original else sidecar

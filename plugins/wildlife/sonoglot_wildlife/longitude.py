@@ -41,13 +41,13 @@ def signed(
     if known := recording.metadata.get_as(POSITION, tuple):
         if not math.isclose(known[1], -longitude, abs_tol=1e-4):
             return position
-        context.warn("longitude-sign", f"{fault}. GUANO's {known[1]} is used.", POSITION)
+        context.warn("position-sign", f"{fault}. GUANO's {known[1]} is used.", POSITION)
         return latitude, -longitude
     east, west = (_zone_allows(one, texts.get(wamd.TIME, "")) for one in (longitude, -longitude))
     if west and not east:
-        context.warn("longitude-sign", f"{fault}. Its time zone shows that it is west.", POSITION)
+        context.warn("position-sign", f"{fault}. Its time zone shows that it is west.", POSITION)
         return latitude, -longitude
     if west:
         message = f"{fault}. It is taken as east; if the site is west, set {POSITION}."
-        context.warn("longitude-sign", message, POSITION)
+        context.warn("position-sign", message, POSITION)
     return position

@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from sonoglot import Recording, Waveform
+from sonoglot import NativeBlock, Recording, Waveform
 from sonoglot.plugin import Context
 from sonoglot_wildlife import fields, longitude, wamd
 
@@ -44,14 +44,21 @@ def _settle_expansion(values: dict[str, Any], recording: Recording, context: Con
         del values["TE"]  # GUANO without TE says the same
 
 
+def decoded(block: NativeBlock, context: Context[Any]) -> tuple[list[wamd.Record], bytes] | None:
+    """Return the chunk's records and what follows them, or warn that it cannot be read."""
+    try:
+        return wamd.decode(block.read(wamd.MAX_BYTES + 1))
+    except ValueError as error:
+        context.warn("wamd-unreadable", f"its wamd chunk {error}. It is kept, but not used.")
+        return None
+
+
 def apply(recording: Recording, context: Context[None]) -> Recording:
     block = recording.block("wamd")
     assert block
-    try:
-        records, rest = wamd.decode(block.read(wamd.MAX_BYTES + 1))
-    except ValueError as error:
-        context.warn("wamd-unreadable", f"its wamd chunk {error}. It is kept, but not used.")
+    if not (chunk := decoded(block, context)):
         return recording
+    records, rest = chunk
     if rest.strip(b"\0"):
         context.warn("wamd-damaged", "its wamd chunk ends inside a record, which was not used.")
     texts = wamd.texts_of(records)

@@ -4,7 +4,7 @@ import attrs
 
 from sonoglot import NativeBlock, Recording
 from sonoglot.plugin import Context
-from sonoglot_wildlife import changes, fields, wamd
+from sonoglot_wildlife import changes, fields, mapping, wamd
 from sonoglot_wildlife.options import Options
 
 _READABLE = {*wamd.TEXTS, *wamd.WORDS, wamd.PADDING, wamd.VOICE_NOTE}
@@ -51,19 +51,14 @@ def _with_records(
 
 def apply(recording: Recording, context: Context[Options]) -> Recording:
     block, options = recording.block("wamd"), context.options
-    records, rest = [wamd.FIRST_RECORD], b""
-    try:
-        if block:
-            records, rest = wamd.decode(block.read(wamd.MAX_BYTES + 1))
-    except ValueError as error:
-        context.warn("wamd-unreadable", f"its wamd chunk {error}. It is kept, but not used.")
+    chunk = mapping.decoded(block, context) if block else ([wamd.FIRST_RECORD], b"")
+    if not chunk:
         return recording
+    records, rest = chunk
     if options.voice_note:
         _save_voice_note(records, context)
-    if context.writer and context.writer.name == "wav":
-        return (
-            _with_records(recording, records, rest, context) if block or options.wamd else recording
-        )
+    if context.writer and context.writer.name == "wav" and (block or options.wamd):
+        return _with_records(recording, records, rest, context)
     if options.wamd:
         context.warn("option-unused", "only a WAV file has a place for wamd, so none is written.")
     return recording

@@ -112,7 +112,7 @@ def test_impossible_date_is_named_and_the_rest_is_used(tmp_path):
 
 def test_coordinate_that_firmware_1_10_0_may_have_flipped_is_flagged(tmp_path):
     guano = "Firmware Version: AudioMoth-Firmware-Basic (1.10.0)\nLoc Position: 51.5 0.12"
-    assert codes(read(tmp_path / "a.wav", NEW, guano=guano).report) == ["coordinate-sign"]
+    assert codes(read(tmp_path / "a.wav", NEW, guano=guano).report) == ["position-sign"]
 
 
 def test_unset_value_that_the_comment_still_gives_is_named(tmp_path):

@@ -62,6 +62,15 @@ def test_declared_code_page_is_followed(tmp_path):
     assert sonoglot.read(pair(tmp_path, xml)).metadata["BATLOGGER|Trigger|TRIG_MODE"] == "Пик"
 
 
+@pytest.mark.parametrize("lead", [b"", b"\xef\xbb\xbf"])
+def test_stray_byte_is_a_warning_and_spares_the_other_accents(tmp_path, lead):
+    xml = XML.replace("Crest Adv", "Zürich").encode().replace(b"18 C", b"18 \xb0C")
+    recording = sonoglot.read(pair(tmp_path, lead + xml))
+    assert recording.metadata["BATLOGGER|Trigger|TRIG_MODE"] == "Zürich"
+    assert recording.metadata["Temperature Ext"] == 18
+    assert codes(recording.report) == ["text-encoding"]
+
+
 def test_position_without_a_valid_fix_is_not_the_recordings(tmp_path):
     metadata = sonoglot.read(pair(tmp_path, XML.replace(">yes<", ">no<"))).metadata
     assert "Loc Position" not in metadata

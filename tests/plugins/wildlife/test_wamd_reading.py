@@ -198,7 +198,7 @@ def test_echo_meter_longitude_gets_its_sign_from_guano_or_the_zone(
     )
     recording = read(tmp_path, *records, guano=guano)
     assert recording.metadata["Loc Position"] == (50.5, expected)
-    assert codes(recording.report) == ["longitude-sign"] * warned
+    assert codes(recording.report) == ["position-sign"] * warned
 
 
 @given(body=damaged(wamd_body(*EVERYTHING)))
