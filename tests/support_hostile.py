@@ -30,7 +30,7 @@ def exercise(path, scratch):
     for command in (["info"], ["info", "--json"], ["check"]):
         _no_crash(cli(*command, path).output)
     _no_crash(cli("table", path, "-o", scratch / "t.csv", "--overwrite", "--annotations").output)
-    bounded = {"max_gap": 1, "synthesis_limit": 1, "station": "S", "overwrite": True}
+    bounded = {"max_gap": 1, "max_synthesis": 1, "station": "S", "overwrite": True}
     for more in ({}, {"to": "wav"}, {"to": "raven"}, {"to": "avianz"}, {"hide_location": True}):
         try:
             _no_crash(str(sonoglot.convert(path, f"{scratch}/out/", **bounded, **more).notices))

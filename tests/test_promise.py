@@ -11,7 +11,7 @@ from support_samples import make_samples
 OPTIONS = {
     "station": "S",
     "utc_offset": "0",
-    "high_pass": 1,
+    "high_pass_hz": 1,
     "picture_width": 400,
     "picture_height": 300,
 }

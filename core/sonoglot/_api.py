@@ -148,7 +148,7 @@ def edit(
     from sonoglot._batch.editing import Edit, run_edit
 
     options_for(options)
-    items = Walk([Path(path)], attach=os.path.isdir(path)).items
+    items = Walk([Path(path)], attach=True).items
     outcomes = run_edit(Edit(values=fields), items, Pool(), options, dry_run=dry_run)
     return _report_of(Path(path), outcomes)
 

@@ -1,6 +1,7 @@
 """The one error family."""
 
 import errno
+from pathlib import Path
 
 
 class SonoglotError(Exception):
@@ -13,6 +14,16 @@ class UsageError(SonoglotError):
 
 class UnknownFormatError(SonoglotError):
     """No installed plugin recognises the file."""
+
+
+class TargetExistsError(SonoglotError):
+    path: Path
+
+    @classmethod
+    def of(cls, path: Path) -> "TargetExistsError":
+        error = cls(f"{path} exists. Add --overwrite to replace it, or choose another target.")
+        error.path = path
+        return error
 
 
 _ADVICE = {

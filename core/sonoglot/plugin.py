@@ -6,7 +6,9 @@ from sonoglot._extras import require
 from sonoglot._input.json_text import parse_json
 from sonoglot._input.source import Source
 from sonoglot._input.table import Row, Table, parse_number
+from sonoglot._input.text import decode_legacy
 from sonoglot._model.fields import ANNOTATIONS_KEY, Field
+from sonoglot._model.leap_seconds import LEAP_DAYS
 from sonoglot._model.spans import FileSpan
 from sonoglot._model.values import FieldType
 from sonoglot._plugins.context import Context
@@ -19,6 +21,7 @@ hookimpl = pluggy.HookimplMarker("sonoglot")
 
 __all__ = [
     "ANNOTATIONS_KEY",
+    "LEAP_DAYS",
     "Check",
     "Context",
     "Field",
@@ -36,6 +39,7 @@ __all__ = [
     "Target",
     "Transform",
     "Writer",
+    "decode_legacy",
     "hookimpl",
     "option",
     "parse_json",

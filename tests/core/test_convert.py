@@ -1,13 +1,16 @@
 import os
 import shutil
+from datetime import UTC, datetime
 
 import guano
 import numpy as np
+import pymseed
 import pytest
 import soundfile
 
 import sonoglot
 from sonoglot import Block, Reading, Recording, SonoglotError, Waveform
+from sonoglot.plugin import LEAP_DAYS
 from support import ROOT, by_hand, chunk, cli, codes, json_lines, make_data, make_wav, ramp
 
 TIME = "Timestamp: 2024-03-01T12:00:00+01:00"
@@ -257,3 +260,57 @@ def test_jobs_give_the_same_output_in_the_same_order(tmp_path, monkeypatch):
         shutil.rmtree("out")
     assert runs[0] == runs[1]
     assert len(runs[0][1]) == 39
+
+
+def test_resumed_run_does_not_take_another_recordings_file_for_its_own(tmp_path):
+    for name in "ab":
+        source = make_wav(tmp_path / f"{name}.wav", guano=TIME)
+        sonoglot.convert(source, tmp_path / "out", name="{Timestamp:%H%M}", skip_existing=True)
+    assert tree(tmp_path / "out") == ["1200-2.wav", "1200.wav"]
+
+
+def test_clash_within_a_run_is_not_blamed_on_an_old_file(tmp_path):
+    a, b = make_wav(tmp_path / "a/x.wav"), make_wav(tmp_path / "b/x.wav")
+    assert "output of another file" in cli("convert", a, b, "-o", tmp_path / "out").stderr
+
+
+def test_target_that_looks_like_a_file_of_no_format_is_remarked_on(tmp_path):
+    report = sonoglot.convert(make_wav(tmp_path / "x.wav"), tmp_path / "x.flac")
+    assert codes(report) == ["target-is-folder"]
+
+
+def test_parts_allow_for_a_leap_second(tmp_path):
+    source = make_wav(
+        tmp_path / "x.wav", ramp(60), rate=10, guano="Timestamp: 2016-12-31T23:59:58Z"
+    )
+    second = sonoglot.convert(source, tmp_path / "out", split=4).outputs[1]
+    assert sonoglot.read(second).metadata.text("Timestamp") == "2017-01-01T00:00:01Z"
+    sonoglot.convert(source, tmp_path / "y.wav", start="2017-01-01T00:00:01Z")
+    assert soundfile.info(tmp_path / "y.wav").frames == 20
+
+
+def test_leap_seconds_are_those_of_libmseed():
+    days = (datetime(year, month, 1, tzinfo=UTC) for year in range(1970, 2030) for month in (1, 7))
+    eves = {day: (int(day.timestamp()) - 1) * 10**9 for day in days}
+    theirs = [
+        day for day, eve in eves.items() if pymseed.sample_time(eve, 3, 1.0) < eve + 3 * 10**9
+    ]
+    assert list(LEAP_DAYS) == theirs[1:]  # its table begins with 1972-01-01, when UTC did
+
+
+def test_list_for_each_channel_follows_the_choice(tmp_path):
+    source = make_wav(tmp_path / "x.wav", ramp(10, 3), guano="6D6|Gains: 1, 2, 16")
+    sonoglot.convert(source, tmp_path / "y.wav", channel="3,1")
+    assert sonoglot.read(tmp_path / "y.wav").metadata["6D6|Gains"] == ("16", "1")
+
+
+def test_zone_that_a_format_cannot_hold_is_a_loss(tmp_path):
+    report = sonoglot.convert(make_wav(tmp_path / "x.wav", guano=TIME), tmp_path / "x.6d6")
+    assert "time-zone" in codes(report, "loss")
+
+
+def test_zero_crossings_can_be_slowed_for_listening(tmp_path):
+    tone = 9000 * np.sin(np.arange(20_000) * 0.7)
+    sonoglot.convert(make_wav(tmp_path / "x.wav", tone, 384_000), tmp_path / "x.zc")
+    sonoglot.convert(tmp_path / "x.zc", tmp_path / "slow.wav", time_expansion=10)
+    assert soundfile.info(tmp_path / "slow.wav").samplerate == 38_400

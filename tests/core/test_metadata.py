@@ -121,6 +121,8 @@ def test_block_that_is_not_utf8_becomes_utf8(tmp_path):
         {"Species Manual ID": ["Kiwi, Nth Is Brown"]},
         {"Loc Position": (91, 0)},
         {"TE": 1.5},
+        {"Humidity": 150},
+        {"Length": -1},
         {"Timestamp": 5},
     ],
 )

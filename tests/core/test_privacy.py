@@ -65,3 +65,15 @@ def test_song_meter_mini_loses_all_three_of_its_positions(corpus, tmp_path, opti
     sonoglot.convert(path, tmp_path / "safe.wav", **options)
     assert not any(trace in (tmp_path / "safe.wav").read_bytes() for trace in traces)
     assert sonoglot.read(tmp_path / "safe.wav").metadata["Serial"] == "SMU01770"
+
+
+def test_finer_grid_claims_no_accuracy_that_is_gone(roost, tmp_path):
+    sonoglot.convert(roost, tmp_path / "a.wav", fuzz_location=0.1)
+    sonoglot.convert(tmp_path / "a.wav", tmp_path / "b.wav", fuzz_location=0.01)
+    assert sonoglot.read(tmp_path / "b.wav").metadata["Loc Accuracy"] > 7000
+
+
+def test_position_in_a_label_files_header_goes_wherever_it_stands(tmp_path):
+    source = make_data(tmp_path / "x.data", Lat=51.38466, site="51.38466,-2.7547")
+    sonoglot.convert(source, tmp_path / "safe.data", hide_location=True)
+    assert b"51.38" not in (tmp_path / "safe.data").read_bytes()

@@ -192,6 +192,9 @@ def test_only_changed_cells_are_written(survey, encoding):
         ("Path,Latitude,Note\nridge/a.wav,95,\n20240301_130000.wav,,x", "line 2"),
         ("Path,Note\na.wav,x", "fits both"),
         ("Path,Note\nridge/a.wav,x\nRidge/a.wav,y", "line 3 differ"),
+        ("Path,Make\nridge/a.wav,#N/A", "spreadsheet's error"),
+        ("Path,Species Manul ID\nridge/a.wav,Kea", "meant as Species Manual ID"),
+        ("Path,Length\nridge/a.wav,7", "another file's"),
         ("Serial,Site\n331,Ridge", "--join Serial"),
     ],
 )
@@ -228,3 +231,24 @@ def test_deployment_sheet_gives_each_detector_its_site(survey, tmp_path, key, va
     assert found.text("Timestamp") == "2024-04-03 04:12:12.250+1:00"
     assert f"line 3 ({values[1]}) matches no file" in result.stderr
     assert result.stdout.count("updated") == 1
+
+
+def test_round_position_in_a_deployment_sheet_is_meant(survey):
+    apply(survey, "Serial,Lat,Lon\n331,-37,175\n", "--join", "Serial")
+    assert ridge(survey)["Loc Position"] == (-37, 175)
+
+
+def test_stray_byte_does_not_garble_the_other_accents(survey):
+    (survey.parent / "t.csv").write_bytes(
+        "Path,Make,Model\nridge/a.wav,nüi,".encode() + b"caf\xe9\n"
+    )
+    cli("edit", survey, "--from-table", survey.parent / "t.csv")
+    assert (ridge(survey)["Make"], ridge(survey)["Model"]) == ("nüi", "café")
+
+
+def test_formula_without_a_result_is_not_taken_for_a_blank(survey, tmp_path):
+    workbook = openpyxl.Workbook()
+    for row in (["Path", "Make"], ["ridge/a.wav", "=A1"]):
+        workbook.active.append(row)
+    workbook.save(tmp_path / "t.xlsx")
+    assert "formula in B2" in cli("edit", survey, "--from-table", tmp_path / "t.xlsx").stderr

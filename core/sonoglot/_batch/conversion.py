@@ -1,7 +1,6 @@
-"""A whole run of `convert`: checking the request, and giving the outputs their names in order."""
+"""A whole run of `convert`: checking the request, and starting its job."""
 
 import contextlib
-import itertools
 import os
 from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
@@ -9,17 +8,19 @@ from typing import Any
 
 import attrs
 
-from sonoglot._batch.converting import ConvertJob, Staged
+from sonoglot._batch.claims import Claims
+from sonoglot._batch.converting import ConvertJob
 from sonoglot._batch.in_place import InPlaceJob
 from sonoglot._batch.jobs import Outcome
 from sonoglot._batch.pool import Pool
 from sonoglot._batch.walk import Item, Walk
 from sonoglot._chain import naming
+from sonoglot._chain.labels import check_named_labels
 from sonoglot._chain.settings import Cut, Files, Privacy, options_for
 from sonoglot._errors import SonoglotError, UsageError, from_os_error
 from sonoglot._plugins.registry import registry
 from sonoglot._storage import journal
-from sonoglot._storage.staging import EXISTS, Staging, name_key
+from sonoglot._storage.staging import Staging
 
 
 def _fitting_writer(path: Path) -> str | None:
@@ -77,7 +78,9 @@ class Conversion:
         copying = hiding or options.of(Cut) != Cut() or options.of(Files).telemetry
         if self.destination is None and (copying or self.to or self.template):
             raise UsageError("a new format, name, cut, location or telemetry file needs -o.")
-        return Walk(self.paths, attach=not self.raw, avoid=self.destination)
+        walk = Walk(self.paths, attach=not self.raw, avoid=self.destination)
+        check_named_labels(options, (item.path for item in walk.items))
+        return walk
 
     def run(self, items: Sequence[Item], pool: Pool) -> Generator[Outcome, None, None]:
         if self.destination is None:
@@ -114,6 +117,7 @@ class Conversion:
         root = destination.parent if explicit else destination
         if os.path.exists(root) and not os.path.isdir(root):
             raise UsageError(f"{root} is a file, but a folder is needed here.")
+        unmarked = not (explicit or self.as_folder or destination.exists())
         with contextlib.ExitStack() as stack:
             staging = None
             if not self.dry_run:
@@ -126,6 +130,7 @@ class Conversion:
                 raw=self.raw,
                 destination=destination,
                 explicit=explicit,
+                looks_like_a_file=unmarked and destination.suffix[1:].isalnum(),
                 holding=staging.folder if staging else None,
                 to=to,
                 template=self.template,
@@ -133,77 +138,6 @@ class Conversion:
                 overwrite=self.overwrite,
                 skip_existing=self.skip_existing,
             )
-            names = _Names(job, staging, items)
+            names = Claims(job, staging, items)
             for outcome in stack.enter_context(contextlib.closing(pool.run(job, items))):
                 yield names.settle(outcome)
-
-
-class _Names:
-    """Gives each name to the first source that wants it, and never one that a source has."""
-
-    def __init__(self, job: ConvertJob, staging: Staging | None, items: Sequence[Item]) -> None:
-        self._job, self._staging = job, staging
-        self._taken: set[str] = set()
-        self._tags: dict[str, Iterator[int]] = {}
-        self._sources = {_identity(item.path) for item in items} if job.overwrite else set()
-
-    def settle(self, outcome: Outcome) -> Outcome:
-        if outcome.error or outcome.passed_over:
-            return outcome
-        staged: Staged = outcome.value
-        try:
-            if self._job.template and self._clash(staged):
-                outcome = self._renumbered(outcome)
-                if outcome.error:
-                    return outcome
-                staged = outcome.value
-            self._commit(staged, outcome)
-        except (SonoglotError, OSError) as error:
-            _discard(staged)
-            outcome.fail(error)
-        return outcome
-
-    def _clash(self, staged: Staged) -> Path | None:
-        return next((name for name in staged.names if name_key(name) in self._taken), None)
-
-    def _renumbered(self, outcome: Outcome) -> Outcome:
-        """Convert again under the next free number, which a resumed run will choose again."""
-        wanted = outcome.value.names[0]
-        numbers = self._tags.setdefault(name_key(wanted), itertools.count(2))
-        while not outcome.error and (clash := self._clash(outcome.value)):
-            _discard(outcome.value)
-            job = attrs.evolve(self._job, tag=f"-{next(numbers)}")
-            [outcome] = job(0, [outcome.item], None)
-            if not outcome.error and clash in outcome.value.names:
-                break  # the writer names its own files, and the tag has not reached them
-        message = f"{wanted} went to another recording, so this one's name has a number."
-        outcome.report.add("info", "name-taken", message)
-        return outcome
-
-    def _commit(self, staged: Staged, outcome: Outcome) -> None:
-        if clash := self._clash(staged):
-            raise SonoglotError(
-                f"{clash} is the output of another file. Convert it apart, or use --name."
-            )
-        self._taken.update(map(name_key, staged.names))
-        written = [name for name in staged.names if name not in staged.skipped]
-        for name in filter(os.path.lexists, written):
-            if _identity(name) in self._sources or _identity(name) == _identity(outcome.item.path):
-                raise SonoglotError(f"{name} is a source. Choose another target, or --in-place.")
-            if not self._job.overwrite:
-                raise SonoglotError(EXISTS.format(name))
-        if self._staging:
-            self._staging.commit(staged.files)
-        outcome.report.outputs += written
-        if staged.skipped:
-            message = f"{len(staged.skipped)} output(s) exist and were left: {staged.skipped[0]}."
-            outcome.report.add("info", "skipped", message)
-
-
-def _identity(path: str | Path) -> str:
-    return name_key(os.path.realpath(path))
-
-
-def _discard(staged: Staged) -> None:
-    for temporary, _ in staged.files:
-        temporary.unlink(missing_ok=True)

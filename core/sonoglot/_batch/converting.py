@@ -27,6 +27,13 @@ class Staged:
     names: list[Path]
     skipped: list[Path]
     files: list[tuple[Path, Path]]
+    fingerprint: dict[str, str]
+
+
+def fingerprint(recording: Recording) -> dict[str, str]:
+    """Return the fields that tell one source's outputs from another's."""
+    texts = {key: recording.metadata.text(key) for key in ("Original Filename", "Serial")}
+    return {key: text for key, text in texts.items() if text}
 
 
 def _labelled_name(recording: Recording, relative: Path) -> str:
@@ -52,6 +59,7 @@ class ConvertJob(Job):
     to: str | None = None
     template: str | None = None
     tag: str = ""
+    looks_like_a_file: bool = False
     strict: bool = False
     overwrite: bool = False
     skip_existing: bool = False
@@ -64,7 +72,7 @@ class ConvertJob(Job):
             (lambda: holding) if holding else None, overwrite, self.skip_existing, progress
         )
         try:
-            self._convert(source, outcome, run, outputs)
+            recording = self._convert(source, outcome, run, outputs)
             if self.strict:
                 writing.refuse_losses(run.report)
         except BaseException:
@@ -72,9 +80,11 @@ class ConvertJob(Job):
                 with contextlib.suppress(OSError):
                     temporary.unlink()
             raise
-        outcome.value = Staged([*outputs.opened.values()], outputs.skipped, outputs.staged)
+        outcome.value = Staged(
+            [*outputs.opened.values()], outputs.skipped, outputs.staged, fingerprint(recording)
+        )
 
-    def _convert(self, source: Source, outcome: Outcome, run: Run, outputs: Outputs) -> None:
+    def _convert(self, source: Source, outcome: Outcome, run: Run, outputs: Outputs) -> Recording:
         relative = Path(outcome.item.relative)
         writer = run.writer = registry().writer(self.to) if self.to else None
         recording = self.read(source, outcome.item, run)
@@ -82,6 +92,9 @@ class ConvertJob(Job):
             recording = self._audio_for(source.path, writer, run)
             relative = relative.with_name((recording.path or relative).name)
         writer = writer or registry().writers.get(recording.format or "")
+        if outcome.item.named and self.looks_like_a_file:
+            message = f"{self.destination.name} names no format, so it is taken for a folder."
+            run.report.add("warning", "target-is-folder", message)
         own_format = writer is None or writer.name == recording.format
         if writer and not (own_format or writer.suffixes):
             raise SonoglotError(
@@ -113,6 +126,7 @@ class ConvertJob(Job):
                 run.report.add("loss" if recording.sidecars else "info", "copied", message)
             with target.open() as file:
                 target.copy(FileSpan(source.path, 0, source.size), file)
+        return recording
 
     def _audio_for(self, labels: Path, writer: Writer, run: Run) -> Recording:
         folder = folder_of(labels)

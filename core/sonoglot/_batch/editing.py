@@ -101,6 +101,10 @@ class EditJob(InPlaceJob):
             if moved.isoformat() != timestamp.isoformat():
                 values["Timestamp"] = moved
         run.unset = frozenset(key for key, value in values.items() if value in (None, ""))
+        for key in run.unset - {*known.metadata}:
+            if twins := [k for k in known.metadata if k.casefold() == key.casefold()]:
+                message = f"it has no field {key}, but {twins[0]}: keys are case-sensitive."
+                run.report.add("warning", "no-such-field", message, key)
         start = known if first_block else recording
         edited = start.with_fields(values)
         unboxed = ANNOTATIONS_KEY in values and (start.annotations or start.annotation_meta)
@@ -115,17 +119,27 @@ class EditJob(InPlaceJob):
         self._check_held(differences(start.metadata, edited.metadata), run)
         if "TE" in values:
             edited = _at_new_speed(edited, recording.metadata, values, run.report)
+        if item.row and "Length" in values and isinstance(edited.signal, Waveform):
+            length, true = edited.metadata.get_as("Length", float), edited.signal.duration
+            if not agree(length, true):
+                raise UsageError(
+                    f"{item.row.where} gives Length {length}, but the sound lasts {true:g} s. "
+                    "Is the row another file's?"
+                )
         return edited
 
     def review(self, recording: Recording, item: Item, run: Run) -> None:
-        if not run.unset:
+        """Sidecars and vendors' blocks speak again at the next read, so say where they will."""
+        changed = {*run.report.changes} if item.sidecars else set()
+        if not (run.unset or changed):
             return
         again = reading.enriched(recording, item.sidecars or {}, _quiet(run)).metadata
-        for key in sorted(run.unset - {"Length", "Samplerate"}):
-            if again.text(key):
+        for key in sorted((run.unset | changed) - {"Length", "Samplerate"}):
+            if again.text(key) and again.get(key) != recording.metadata.get(key):
                 message = (
-                    f"{key} is gone from the GUANO block, but the recorder's own metadata, a "
-                    "sidecar or the name still gives it. Set another value, or read with --raw."
+                    f"{key} is changed in the file, but with the recorder's own metadata, the "
+                    f"sidecars and the name it reads as {again.text(key)[:80]}. "
+                    "--raw leaves them out."
                 )
                 run.report.add("warning", "value-returns", message, key)
 
@@ -134,7 +148,7 @@ class EditJob(InPlaceJob):
         writer = run.writer
         for key, (old, _) in changes.items():
             if writer and "metadata" not in writer.holds and key not in writer.fields:
-                raise SonoglotError(f"a {writer.name} file has no place for {key}.")
+                raise SonoglotError(f"{writer.name} has no place for {key}.")
             if old is None and "|" not in key and key not in STANDARD_FIELDS:
                 message = f"{key} is not a GUANO field; your own belong under User|{key}."
                 run.report.add("warning", "undefined-field", message, key)

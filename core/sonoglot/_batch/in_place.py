@@ -127,8 +127,12 @@ class InPlaceJob(Job):
                 outcome.passed_over = True
                 return None
             raise SonoglotError(
-                f"a {original.format} file has no metadata that can be changed in place. "
-                "Convert it to a new file with -o."
+                f"{original.format} has no metadata that can be changed in place. "
+                + (
+                    "Convert it to a new file with -o."
+                    if original.signal
+                    else "Name its recording."
+                )
             )
         recording = self.changed(original, outcome.item, run)
         if recording is None:

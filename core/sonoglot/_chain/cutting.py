@@ -1,14 +1,17 @@
-"""Channels, excerpts, parts and time expansion, for a waveform of any format."""
+"""Excerpts, parts and time expansion, for a waveform of any format."""
 
 import functools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
+from typing import cast
 
 import attrs
 
+from sonoglot._chain.channels import with_channels
 from sonoglot._chain.settings import Cut, parse_moment
 from sonoglot._errors import SonoglotError
+from sonoglot._model.leap_seconds import seconds_between
 from sonoglot._model.recording import Reading, Recording, replace, without_duration
 from sonoglot._model.waveform import Block, Waveform, altered
 from sonoglot._report import Report
@@ -16,27 +19,6 @@ from sonoglot._report import Report
 _SLACK = 1e-3  # of a frame: rounding must not move a cut that falls exactly on one
 _MICROSECOND = 1e-6
 MAX_PARTS = 1_000_000
-
-
-def _with_channels(signal: Waveform, wanted: tuple[str, ...], report: Report) -> Waveform:
-    numbers = [str(number + 1) for number in range(signal.channels)]
-    names = list(signal.channel_names) or numbers
-    chosen = []
-    for one in wanted:
-        if one not in names and one not in numbers:
-            raise SonoglotError(f"it has no channel {one}. Its channels: {', '.join(names)}.")
-        chosen.append(names.index(one) if one in names else numbers.index(one))
-    if chosen == list(range(signal.channels)):
-        return signal
-    if left := [name for index, name in enumerate(names) if index not in chosen]:
-        report.add("info", "channels", f"channel(s) {', '.join(left)} were left out, as asked.")
-
-    def read(start: float) -> Iterator[Block]:
-        for block in signal.read(start):
-            yield attrs.evolve(block, samples=block.samples[:, chosen])
-
-    kept = tuple(names[index] for index in chosen) if signal.channel_names else ()
-    return attrs.evolve(signal, channels=len(chosen), channel_names=kept, read=read)
 
 
 def _seconds(moment: str | None, recording: Recording, default: float) -> float:
@@ -48,7 +30,7 @@ def _seconds(moment: str | None, recording: Recording, default: float) -> float:
         raise SonoglotError(f"it has no Timestamp to place {moment} by. Give seconds instead.")
     if value.tzinfo and not timestamp.tzinfo:
         raise SonoglotError(f"its Timestamp has no zone. Give {moment} without one.")
-    return (value.replace(tzinfo=value.tzinfo or timestamp.tzinfo) - timestamp).total_seconds()
+    return seconds_between(timestamp, value.replace(tzinfo=value.tzinfo or timestamp.tzinfo))
 
 
 def _frames_before(block: Block, time: float) -> int:
@@ -127,17 +109,18 @@ def _without_blocks(recording: Recording, report: Report) -> Recording:
 
 def parts_of(recording: Recording, cut: Cut, report: Report) -> Iterator[tuple[int, Recording]]:
     """Yield each part with its number, which is 0 if the recording is not split."""
-    signal = recording.signal
+    signal = uncut = recording.signal
     if not isinstance(signal, Waveform):
         raise SonoglotError("only a waveform has channels, parts or time expansion to change.")
     if cut.channel:
-        signal = _with_channels(signal, cut.channel, report)
+        recording = with_channels(recording, signal, cut.channel, report)
+        signal = cast("Waveform", recording.signal)
     if cut.time_expansion and cut.time_expansion != signal.time_expansion:
         signal = altered(signal, time_expansion=cut.time_expansion)
         recording = recording.with_fields({"TE": cut.time_expansion})
         recording = replace(recording, annotation_meta=without_duration(recording.annotation_meta))
     excerpt = cut.start or cut.end or cut.split
-    if excerpt or signal is not recording.signal:
+    if excerpt or signal is not uncut:
         recording = replace(_without_blocks(recording, report), signal=signal)
     if not excerpt:
         yield 0, recording
@@ -164,4 +147,7 @@ def parts_of(recording: Recording, cut: Cut, report: Report) -> Iterator[tuple[i
             )
         yield number, piece
     if not found:
-        raise SonoglotError(f"it lasts {signal.duration:g} s, and has no samples in that range.")
+        where = "lies in a gap" if start < min(end, signal.duration) else "holds no time of it"
+        raise SonoglotError(
+            f"it lasts {signal.duration:g} s, and has no samples in that range, which {where}."
+        )

@@ -1,5 +1,6 @@
-"""Reading sidecars, and joining their labels to those that a recording has."""
+"""Reading sidecars, and finding a recording's own labels in them."""
 
+import itertools
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,11 +10,13 @@ import attrs
 
 from sonoglot._chain import opening
 from sonoglot._chain.settings import Files
-from sonoglot._errors import SonoglotError, from_os_error
+from sonoglot._chain.sidecars import signals_for, stem_of, suffix_of
+from sonoglot._errors import SonoglotError, UsageError, from_os_error
 from sonoglot._input.source import Source
-from sonoglot._model.annotations import Annotation, to_real_time
-from sonoglot._model.recording import Recording, replace
+from sonoglot._model.annotations import Annotation
+from sonoglot._model.recording import Recording
 from sonoglot._plugins.context import Run
+from sonoglot._plugins.options import Options
 from sonoglot._plugins.registry import registry
 from sonoglot._plugins.steps import Reader
 from sonoglot._report import Report
@@ -35,7 +38,11 @@ class LabelFile:
             self._by_file[box.file].append(box)
         self._by_stem: dict[str, list[str]] = defaultdict(list)
         for file in filter(None, self._by_file):
-            self._by_stem[_parts(file)[-1].rsplit(".", 1)[0]].append(file)
+            self._by_stem[stem_of(_parts(file)[-1])].append(file)
+
+    @property
+    def names_recordings(self) -> bool:
+        return bool(self._by_stem)
 
     def boxes_of(self, recording: Path, *, own: bool) -> list[Annotation] | None:
         """Return a recording's boxes, or None if the file covers only other recordings."""
@@ -50,7 +57,7 @@ class LabelFile:
         """Recorders in different folders give equal names, so the most shared folders win."""
         ours = _parts(str(recording.absolute()))
         scores = {}
-        for file in self._by_stem.get(ours[-1].rsplit(".", 1)[0], ()):
+        for file in self._by_stem.get(stem_of(ours[-1]), ()):
             theirs = _parts(file)
             pairs = zip(ours[-2::-1], theirs[-2::-1], strict=False)
             shared = next((n for n, (a, b) in enumerate(pairs) if a != b), len(theirs) - 1)
@@ -95,6 +102,16 @@ def _load_shared(path: Path, readers: Sequence[str] | None, run: Run) -> LabelFi
     return cache[path]  # type: ignore[no-any-return]
 
 
+def check_named_labels(options: Options, paths: Iterable[str]) -> None:
+    """A label file that names no recording must not label a whole survey."""
+    named = options.of(Files).labels
+    recordings = (path for path in paths if signals_for(registry(), suffix_of(path)))
+    if named and len([*itertools.islice(recordings, 2)]) > 1:
+        loaded = _load(named, None, Run(options))
+        if loaded and loaded.content.annotations and not loaded.names_recordings:
+            raise UsageError(f"{named} does not say which recording it labels. Name just that one.")
+
+
 @attrs.frozen
 class Attached:
     """What one sidecar says of one recording."""
@@ -125,44 +142,3 @@ def read_sidecars(recording: Path, sidecars: Sidecars, run: Run) -> list[Attache
         elif loaded and path == named:
             run.report.add("info", "no-labels", f"{path.name} has no labels for this recording.")
     return found
-
-
-def in_real_time(boxes: Iterable[Annotation], reader: Reader, expansion: int) -> list[Annotation]:
-    factor = expansion if reader.played_time else 1
-    return [to_real_time(attrs.evolve(b, origin=b.origin or reader.name), factor) for b in boxes]
-
-
-def _identity(box: Annotation) -> object:
-    species = frozenset((label.species, label.withdrawn) for label in box.labels)
-    return round(box.start, 5), round(box.end, 5), species
-
-
-def _verdict(box: Annotation) -> object:
-    labels = (
-        (x.species, x.certainty, x.source, x.detector, x.call_type, x.withdrawn) for x in box.labels
-    )
-    extras = repr([box.extra, *(label.extra for label in box.labels)])
-    return round(box.start, 5), round(box.end, 5), box.low_hz, box.high_hz, tuple(labels), extras
-
-
-def with_labels(recording: Recording, attached: Sequence[Attached]) -> Recording:
-    """A sidecar replaces the embedded boxes of its own format, and its copies of any others."""
-    expansion = opening.expansion_of(recording)
-    fresh: list[Annotation] = []
-    meta = dict(recording.annotation_meta)
-    for sidecar in attached:
-        boxes = in_real_time(sidecar.boxes, sidecar.reader, expansion)
-        # A label file that was exported from another beside it must not double the boxes.
-        had = {_verdict(box) for box in fresh}
-        boxes = [box for box in boxes if _verdict(box) not in had] if had else boxes
-        fresh += (attrs.evolve(box, file=None) if box.file else box for box in boxes)
-        meta.update(sidecar.content.annotation_meta)
-    replaced = {sidecar.reader.name for sidecar in attached}
-    kept = [box for box in recording.annotations if box.origin not in replaced]
-    copies = {_identity(box) for box in fresh} if kept else set()
-    return replace(
-        recording,
-        annotations=(*fresh, *(box for box in kept if _identity(box) not in copies)),
-        annotation_meta=meta,
-        sidecars=tuple(sidecar.path for sidecar in attached),
-    )

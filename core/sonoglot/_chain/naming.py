@@ -1,11 +1,11 @@
 """The names of outputs."""
 
-import os
 import re
 import string
 from datetime import datetime
 from pathlib import Path
 
+from sonoglot._chain.sidecars import stem_of
 from sonoglot._errors import SonoglotError, UsageError
 from sonoglot._model.fields import STANDARD_FIELDS
 from sonoglot._model.recording import Recording
@@ -16,12 +16,6 @@ _FORBIDDEN = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f]')
 _DEVICES = re.compile(r"(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 _LONGEST_BYTES = 200
 _OWN_NAMES = ("name", "stem", "folder")
-
-
-def stem_of(name: str) -> str:
-    """Digits in a suffix are part of the name: P7132033.37# and P7132033.52# must stay two."""
-    stem, suffix = os.path.splitext(name)
-    return f"{stem}_{suffix[1:3]}" if re.fullmatch(r"\.\d\d#", suffix) else stem
 
 
 def usual_name(relative: Path, writer: Writer, recording: str) -> Path:

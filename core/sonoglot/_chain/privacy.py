@@ -30,9 +30,20 @@ _NOT_FREE_TEXT = {*STANDARD_FIELDS} - {"Note", "Tags", "Original Filename"}
 class _Secret:
     """Recognises the position by a key's name, or by its digits in any text."""
 
-    def __init__(self, metadata: Metadata) -> None:
-        texts = [text for key, text in texts_of(metadata).items() if self.named_by(key)]
-        self._degrees = [number for text in texts for number in self._numbers(text)]
+    def __init__(self, recording: Recording) -> None:
+        boxes = recording.annotations
+        extras = [*(box.extra for box in boxes), *(x.extra for box in boxes for x in box.labels)]
+        position = {"Loc Position": recording.metadata.text("Loc Position")}
+        places = (
+            position,
+            texts_of(recording.metadata),
+            *recording.annotation_meta.values(),
+            *extras,
+        )
+        texts = (
+            str(value) for values in places for key, value in values.items() if self.named_by(key)
+        )
+        self._degrees = [*dict.fromkeys(n for text in texts for n in self._numbers(text))]
 
     @staticmethod
     def named_by(key: str) -> bool:
@@ -93,11 +104,12 @@ def _free_text(recording: Recording) -> list[str]:
 
 def without_location(recording: Recording, privacy: Privacy, run: Run) -> Recording:
     position = recording.metadata.get_as("Loc Position", tuple)
-    secret, removed = _Secret(recording.metadata), list[str]()
+    secret, removed = _Secret(recording), list[str]()
     metadata = _clean_fields(recording.metadata, secret, removed)
     if position and (step := privacy.fuzz_location):
         rounded = (_on_grid(position[0], step, 90), _on_grid(position[1], step, 180))
         accuracy_m = round(step * 111_320 / 2**0.5)  # from a cell's centre to its corner
+        accuracy_m = max(accuracy_m, round(recording.metadata.get_as("Loc Accuracy", float) or 0))
         metadata = metadata.updated({"Loc Position": rounded, "Loc Accuracy": accuracy_m})
     boxes = tuple(
         attrs.evolve(

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Sequence
 
-from sonoglot._chain import labels, opening
+from sonoglot._chain import labels, merging, opening
 from sonoglot._chain.labels import Attached, Sidecars
 from sonoglot._chain.settings import Files
 from sonoglot._input.source import Source
@@ -44,7 +44,7 @@ def read_raw(source: Source, run: Run) -> Recording:
     run.report.chain.append(f"read {reader.name}")
     recording = opening.read_with(reader, source, run)
     if recording.signal is None and recording.annotations:
-        boxes = labels.in_real_time(recording.annotations, reader, opening.expansion_of(recording))
+        boxes = merging.in_real_time(recording.annotations, reader, opening.expansion_of(recording))
         recording = replace(recording, annotations=tuple(boxes))
     run.original = recording
     return recording
@@ -85,5 +85,5 @@ def enriched(recording: Recording, sidecars: Sidecars, run: Run) -> Recording:
         attached = labels.read_sidecars(recording.path, sidecars, run)
     recording = described(recording, run, attached)
     if attached:
-        recording = labels.with_labels(recording, attached)
+        recording = merging.with_labels(recording, attached, run.report)
     return apply_mappers(recording, run, Stage.LABELS, Stage.SUMMARY)

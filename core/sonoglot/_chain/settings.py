@@ -8,6 +8,7 @@ import attrs
 
 from sonoglot._errors import UsageError
 from sonoglot._model.values import parse_datetime, parse_float
+from sonoglot._plugins.context import Zone
 from sonoglot._plugins.options import Options, option
 from sonoglot._plugins.registry import registry
 
@@ -59,8 +60,12 @@ class Files:
     labels: Path | None = option(None, "A label file to use beside the sidecars")
     telemetry: Path | None = option(None, "Write telemetry to this CSV; {stem} is the source's")
 
+    def __attrs_post_init__(self) -> None:
+        if self.telemetry and self.telemetry.suffix.lower() != ".csv":
+            raise ValueError("the telemetry file's name must end in .csv")
 
-CORE_OPTIONS: tuple[type, ...] = (Cut, Privacy, Files)
+
+CORE_OPTIONS: tuple[type, ...] = (Cut, Privacy, Files, Zone)
 
 
 def options_for(given: dict[str, Any]) -> Options:

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from pathlib import Path
 
+from sonoglot._model.waveform import Waveform
 from sonoglot._plugins.registry import Registry, registry
 
 _LARGE_FOLDER = 1000
@@ -34,6 +35,12 @@ def suffix_of(name: str) -> str:
     return name[dot:] if dot > 0 else ""
 
 
+def stem_of(name: str) -> str:
+    """Digits in a suffix are part of the name: P7132033.37# and P7132033.52# must stay two."""
+    stem, suffix = os.path.splitext(name)
+    return f"{stem}_{suffix[1:3]}" if re.fullmatch(r"\.\d\d#", suffix) else stem
+
+
 def _expression(pattern: str) -> re.Pattern[str]:
     text = re.escape(pattern).replace(r"\*", ".*")
     text = text.replace(r"\{name\}", "(?P<name>.+)").replace(r"\{stem\}", "(?P<stem>.+)")
@@ -47,8 +54,9 @@ def _patterns(plugins: Registry) -> list[tuple[str, re.Pattern[str]]]:
 
 
 @functools.lru_cache(maxsize=1024)
-def _is_recording(plugins: Registry, suffix: str) -> bool:
-    return any(reader.signal for reader in plugins.readers_for(suffix)[0])
+def signals_for(plugins: Registry, suffix: str) -> set[type]:
+    """Return the kinds of signal that a suffix suggests: none, unless it names a recording."""
+    return {reader.signal for reader in plugins.readers_for(suffix)[0] if reader.signal}
 
 
 class Folder:
@@ -61,31 +69,43 @@ class Folder:
         recordings, others = list[str](), list[str]()
         for name in names:
             if not is_litter(name):
-                (recordings if _is_recording(plugins, suffix_of(name)) else others).append(name)
+                (recordings if signals_for(plugins, suffix_of(name)) else others).append(name)
         if not (recordings and others):
             return
-        index: dict[tuple[str, str], list[str]] = defaultdict(list)
+        self._names, self._stems = (
+            defaultdict[str, list[str]](list),
+            defaultdict[str, list[str]](list),
+        )
         for name in recordings:
-            index["name", name.casefold()].append(name)
-            index["stem", name.rpartition(".")[0].casefold()].append(name)
+            self._names[name.casefold()].append(name)
+            self._stems[stem_of(name).casefold()].append(name)
         for name in sorted(others):
             for reader, pattern in _patterns(plugins):
                 if match := pattern.fullmatch(name):
-                    for owner in _owners(match, index) if match.lastgroup else recordings:
+                    for owner in self._owners(match) if match.lastgroup else recordings:
                         self.sidecars.setdefault(owner, {}).setdefault(name, []).append(reader)
                         self.owners.setdefault(name, []).append(owner)
 
+    def _owners(self, match: re.Match[str]) -> list[str]:
+        """Where a pattern has a `*`, the name may end at any dot that leaves a fitting rest."""
+        kind = match.lastgroup or ""
+        key, rest = match[kind], match.string[match.end(kind) :]
+        tail = re.compile(match.re.pattern.partition(">.+)")[2], match.re.flags)
+        while key and tail.fullmatch(rest):
+            found = self._names.get(key.casefold())
+            if not found and kind == "stem":
+                found = _audible(self._stems.get(key.casefold(), []))
+            if found:
+                return [name for name in found if name.startswith(key)] or found
+            key, dot, cut = key.rpartition(".")
+            rest = dot + cut + rest
+        return []
 
-def _owners(match: re.Match[str], index: dict[tuple[str, str], list[str]]) -> list[str]:
-    """A `*` in the pattern may have left the name too much, so shorter readings are tried too."""
-    kind = match.lastgroup or ""
-    key, tail = match[kind], match.string[match.end(kind) :]
-    while key and match.re.fullmatch(f"{match.string[: match.start(kind)]}x{tail}"):
-        if found := index.get((kind, key.casefold())):
-            return [name for name in found if name.startswith(key)] or found
-        key, dot, rest = key.rpartition(".")
-        tail = dot + rest + tail
-    return []
+
+def _audible(names: list[str]) -> list[str]:
+    """Labels are drawn on audio, whose time may be slowed, so x.wav goes ahead of x.zc."""
+    plugins = registry()
+    return [n for n in names if Waveform in signals_for(plugins, suffix_of(n))] or names
 
 
 _recent: dict[Path, tuple[int, float, Folder]] = {}

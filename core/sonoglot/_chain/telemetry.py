@@ -3,16 +3,17 @@
 import csv
 import io
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import BinaryIO
 
+from sonoglot._model.leap_seconds import later
 from sonoglot._model.recording import Reading
 from sonoglot._model.values import format_clock
 
 
 def _clock(start: datetime | None, seconds: float) -> str:
     try:
-        return format_clock(start + timedelta(seconds=seconds)) if start else ""
+        return format_clock(later(start, seconds)) if start else ""
     except OverflowError:
         return ""
 

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator
 from datetime import datetime
 from pathlib import Path
 
-from sonoglot._chain import cutting, losses, naming, privacy, telemetry
+from sonoglot._chain import cutting, losses, privacy, telemetry
 from sonoglot._chain.reading import apply_mappers
 from sonoglot._chain.settings import Cut, Files, Privacy
+from sonoglot._chain.sidecars import stem_of
 from sonoglot._errors import SonoglotError
 from sonoglot._model.fields import ANNOTATIONS_KEY
 from sonoglot._model.metadata import differences
@@ -68,6 +69,11 @@ def _with_progress(recording: Recording, progress: Callable[[int], None]) -> Rec
     return replace(recording, signal=altered(signal, read=read))
 
 
+def _transformed(recording: Recording, transform: Transform, run: Run) -> Recording:
+    run.report.chain.append(f"transform {transform.name}")
+    return run.step(transform, transform.apply, recording)
+
+
 def write_all(
     recording: Recording,
     writer: Writer,
@@ -87,6 +93,9 @@ def write_all(
     whole, telemetry_path = recording, options.of(Files).telemetry
     if telemetry_path and "telemetry" not in writer.holds:
         recording = replace(recording, telemetry=None)
+    if options.of(Cut) != Cut():
+        while transforms and not isinstance(recording.signal, Waveform):  # a cut needs samples
+            recording = _transformed(recording, transforms.pop(0), run)
     if progress:
         recording = _with_progress(recording, progress)
     parts: Iterator[tuple[int, Recording]] = iter([(0, recording)])
@@ -97,8 +106,7 @@ def write_all(
         if target := target_for(part, number):
             run.target = target
             for transform in transforms:
-                report.chain.append(f"transform {transform.name}")
-                part = run.step(transform, transform.apply, part)
+                part = _transformed(part, transform, run)
             part = prepared(part, writer, run, in_place=False)
             report.chain.append(f"write {writer.name}")
             run.call(writer, writer.write, part, target)
@@ -111,7 +119,7 @@ def _save_telemetry(recording: Recording, path: Path, target: Target, report: Re
     if recording.telemetry is None:
         report.add("info", "no-telemetry", "it has no telemetry to save.")
         return
-    stem = naming.stem_of((recording.path or target.path).name)
+    stem = stem_of((recording.path or target.path).name)
     with target.open(Path(str(path).replace("{stem}", stem))) as file:
         start = recording.metadata.get_as("Timestamp", datetime)
         telemetry.write_telemetry(recording.telemetry(), start, file)

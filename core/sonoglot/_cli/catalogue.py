@@ -66,7 +66,11 @@ def _item(item: Step | Namespace) -> dict[str, Any]:
 
 def catalogue(name: str | None = None) -> list[dict[str, Any]]:
     """Describe every plugin, or those that are or bring `name`."""
-    core = {"kind": "step", "name": "core", "description": "Cuts, locations and further files"}
+    core = {
+        "kind": "step",
+        "name": "core",
+        "description": "Cuts, locations, zones and further files",
+    }
     own = {**core, "options": [option for kind in CORE_OPTIONS for option in _options(kind)]}
     found: list[dict[str, Any]] = [
         {"name": "core", "package": "sonoglot", "brings": [own]},

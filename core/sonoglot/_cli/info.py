@@ -10,6 +10,7 @@ import click
 from sonoglot._batch.describing import InfoJob
 from sonoglot._batch.pool import Pool
 from sonoglot._batch.walk import Walk
+from sonoglot._chain.labels import check_named_labels
 from sonoglot._chain.settings import options_for
 from sonoglot._cli import common
 from sonoglot._cli.results import Tally, counted, notice_json
@@ -91,8 +92,9 @@ def command(
 ) -> int:
     """Show each file's metadata, signal and labels."""
     given |= {"labels": labels} if labels else {}
-    options_for(given)
+    options = options_for(given)
     walk = Walk(paths, attach=not raw)
+    check_named_labels(options, (item.path for item in walk.items))
     tally = Tally(as_json=as_json, litter=walk.litter)
     outcomes = Pool(jobs, scheduler).run(InfoJob(given=given, raw=raw, typed=as_json), walk.items)
     for outcome in tally.successes(outcomes, Bar()):

@@ -100,7 +100,11 @@ def report_writes(outcomes: Iterable[Outcome], tally: Tally, bar: Bar, *, dry_ru
             )
             continue
         for output in report.outputs:
-            show(f"{path}: updated" if str(output) == path else f"{path} -> {output}")
+            show(
+                f"{path}: {'would be ' * dry_run}updated"
+                if str(output) == path
+                else f"{path} -> {output}"
+            )
         if dry_run:
             show(f"  chain: {' > '.join(report.chain)}" if report.outputs else f"{path}: unchanged")
             for key, (old, new) in report.changes.items():

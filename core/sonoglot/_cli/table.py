@@ -8,11 +8,12 @@ import click
 
 from sonoglot._batch.pool import Pool
 from sonoglot._batch.walk import Walk
+from sonoglot._chain.labels import check_named_labels
 from sonoglot._chain.settings import options_for
 from sonoglot._cli import common
 from sonoglot._cli.results import Tally, counted
 from sonoglot._cli.terminal import progress_bar, say
-from sonoglot._errors import SonoglotError
+from sonoglot._errors import TargetExistsError
 from sonoglot._storage.staging import Staging
 from sonoglot._storage.target import Outputs, Target
 from sonoglot._tables import export, rows
@@ -41,12 +42,13 @@ def command(
 ) -> int:
     """Write a row for each recording, with a column for each field."""
     given |= {"labels": labels} if labels else {}
-    options_for(given)
+    options = options_for(given)
     path = Path(output)
     write = export.writer_for(path)
     if path.exists() and not overwrite:
-        raise SonoglotError(f"{path} exists. Add --overwrite to replace it.")
+        raise TargetExistsError.of(path)
     walk = Walk(paths, attach=True)
+    check_named_labels(options, (item.path for item in walk.items))
     tally = Tally(as_json=False, litter=walk.litter, all_of_them="`check` lists them all")
     job = rows.TableJob(
         given=given,

@@ -12,13 +12,14 @@ _MARKS = (
 
 
 def decode_legacy(data: bytes) -> str:
-    """UTF-8 if it is that, else Windows-1252, else Latin-1, in which every byte is a letter."""
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return data.decode("latin-1")
+    """UTF-8 where it is that, and Windows-1252 for each byte that is not."""
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        letters = {
+            0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)
+        }
+        return data.decode("utf-8", "surrogateescape").translate(letters)
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -34,13 +35,14 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def in_another_code_page(data: bytes) -> bool:
-    """Western words have no four accented letters in a row; Cyrillic and Asian words do."""
+    """Western words have no three accented letters in a row; Cyrillic and Asian words do."""
     if data.isascii() or _wide_encoding(data):
         return False
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return bool(re.search(rb"[\x80-\xff]{4}", data))
+        text = data.decode("utf-8", "surrogateescape")
+        return bool(re.search("[\udc80-\udcff][^\0-\x7f]{2}|[^\0-\x7f]{2}[\udc80-\udcff]", text))
     return False
 
 

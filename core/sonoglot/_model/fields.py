@@ -15,13 +15,17 @@ def _as_type(kind: str | FieldType) -> FieldType:
 
 @attrs.frozen
 class Field:
-    """One GUANO field. `location` marks a field that gives away where the recording was made."""
+    """One GUANO field. `location` marks a field that gives away where the recording was made.
+
+    `per_channel` marks a list with an item for each channel, which a choice of channels follows.
+    """
 
     name: str
     type: FieldType = attrs.field(default=TYPES["text"], converter=_as_type)
     unit: str = ""
     meaning: str = ""
     location: bool = attrs.field(default=False, kw_only=True)
+    per_channel: bool = attrs.field(default=False, kw_only=True)
 
 
 VERSION_KEY = "GUANO|Version"

@@ -46,7 +46,7 @@ def decode(block: bytes) -> tuple[list[str], dict[str, str], list[str]]:
     try:
         lines = block.decode("utf-8").removeprefix("\ufeff").split("\n")
     except UnicodeDecodeError:
-        lines = [decode_legacy(line) for line in block.split(b"\n")]
+        lines = decode_legacy(block).split("\n")
         faults.append("the GUANO block is not UTF-8; it was read as Windows-1252")
     pairs = [*filter(None, map(_split(len(block)), lines))]
     texts = dict(pairs)

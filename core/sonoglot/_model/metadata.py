@@ -1,6 +1,7 @@
 """Ordered fields under their GUANO names."""
 
 import itertools
+import math
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
@@ -17,6 +18,10 @@ _NOT_UNICODE = re.compile("[\ud800-\udfff]")
 _ANY_TEXT_PARSES = frozenset({"text", "multiline", "list"})
 # Text in any accepted spelling is stored in the specification's; other types keep the user's.
 _RESPELT = frozenset({"datetime", "date", "position", "integer", "count"})
+_RANGES = {
+    "Humidity": (0, 100),
+    **dict.fromkeys(("Length", "Loc Accuracy", "Filter HP", "Filter LP"), (0, math.inf)),
+}
 
 
 def check_key(key: str) -> None:
@@ -38,6 +43,8 @@ def to_text(key: str, value: object) -> str:
             raise ValueError("a line break is allowed only in a multi-line field such as Note")
         if text and kind.name not in _ANY_TEXT_PARSES:
             parsed = kind.parse(text)
+            if key in _RANGES and not _RANGES[key][0] <= parsed <= _RANGES[key][1]:
+                raise ValueError("expected a number from {:g} to {:g}".format(*_RANGES[key]))
             text = kind.format(parsed) if kind.name in _RESPELT else text
     except (ValueError, TypeError, OverflowError) as error:
         raise UsageError(f"{key} cannot be {repr(value)[:80]}: {error}.") from None

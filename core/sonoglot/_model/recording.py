@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from sonoglot._errors import SonoglotError
 from sonoglot._model import embedded
 from sonoglot._model.annotations import Annotation
 from sonoglot._model.fields import ANNOTATIONS_KEY
+from sonoglot._model.leap_seconds import later
 from sonoglot._model.metadata import Metadata
 from sonoglot._model.spans import FileSpan
 from sonoglot._model.waveform import Waveform
@@ -89,7 +90,7 @@ class Recording:
         fields: dict[str, object] = {"Length": round(length, 6)}
         if timestamp := self.metadata.get_as("Timestamp", datetime):
             try:
-                fields["Timestamp"] = timestamp + timedelta(seconds=start)
+                fields["Timestamp"] = later(timestamp, start)
             except OverflowError:
                 raise SonoglotError("a part would start after the year 9999.") from None
         if self.path and not self.metadata.text("Original Filename"):

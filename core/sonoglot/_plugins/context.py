@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from datetime import datetime, timedelta, timezone
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import attrs
@@ -11,7 +12,7 @@ from sonoglot._errors import SonoglotError, UsageError
 from sonoglot._model.agreement import agree
 from sonoglot._model.metadata import texts_of, to_text, with_texts
 from sonoglot._model.recording import Recording, replace
-from sonoglot._plugins.options import Options
+from sonoglot._plugins.options import Options, option
 from sonoglot._plugins.registry import registry
 from sonoglot._plugins.steps import Step, Writer
 from sonoglot._report import Report
@@ -21,6 +22,15 @@ if TYPE_CHECKING:
 
 OptionsT = TypeVar("OptionsT")
 T = TypeVar("T")
+
+
+@attrs.frozen
+class Zone:
+    utc_offset: float | None = option(None, "Hours ahead of UTC of a Timestamp that has no zone")
+
+    def __attrs_post_init__(self) -> None:
+        if abs(self.utc_offset or 0) >= 24:
+            raise ValueError("utc_offset must be less than 24 hours")
 
 
 class PluginError(SonoglotError):
@@ -104,6 +114,28 @@ class Context(Generic[OptionsT]):
     def loss(self, code: str, message: str, field: str | None = None) -> None:
         """Name something that the source has and the target will not."""
         self._run.report.add("loss", code, message, field)
+
+    def zoned_start(self, recording: Recording) -> datetime:
+        """Return the Timestamp for a format that counts in UTC, or say how to give it a zone."""
+        format = self.writer.name if self.writer else "the target"
+        time = recording.metadata.get_as("Timestamp", datetime)
+        if time is None:
+            raise SonoglotError(
+                f"{format} needs a Timestamp, and it has none. Set one with `sonoglot edit`."
+            )
+        if time.utcoffset():
+            message = (
+                f"{format} counts in UTC, so it keeps the instant but not the zone ({time:%z})."
+            )
+            self.loss("time-zone", message, "Timestamp")
+        if time.tzinfo:
+            return time
+        hours = self._run.options.of(Zone).utc_offset
+        if hours is None:
+            raise SonoglotError(
+                f"{format} counts in UTC, and its Timestamp has no zone. Add -O utc_offset=HOURS."
+            )
+        return time.replace(tzinfo=timezone(timedelta(hours=hours)))
 
     def fill(self, recording: Recording, values: Mapping[str, Any], source: str) -> Recording:
         """Add the fields that the recording lacks, and warn where `source` contradicts it.

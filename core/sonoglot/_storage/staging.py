@@ -9,12 +9,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from types import TracebackType
 
-from sonoglot._errors import SonoglotError
+from sonoglot._errors import TargetExistsError
 from sonoglot._storage import locks
 from sonoglot._storage.durability import sync_folder
 
 HOLDING = ".sonoglot-part"
-EXISTS = "{} exists. Add --overwrite to replace it, or --skip-existing to leave it."
 
 
 def name_key(path: str | Path) -> str:
@@ -96,7 +95,7 @@ class Staging:
             os.link(temporary, final)  # unlike a rename, this cannot replace another run's file
         except OSError:  # the name is taken, or this is a card, which has no links
             if os.path.lexists(final):
-                raise SonoglotError(EXISTS.format(final)) from None
+                raise TargetExistsError.of(final) from None
             os.rename(temporary, final)
         else:
             os.unlink(temporary)

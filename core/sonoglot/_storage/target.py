@@ -10,9 +10,9 @@ from typing import Any, BinaryIO
 
 import attrs
 
-from sonoglot._errors import SonoglotError
+from sonoglot._errors import SonoglotError, TargetExistsError
 from sonoglot._model.spans import FileSpan
-from sonoglot._storage.staging import EXISTS, name_key
+from sonoglot._storage.staging import name_key
 
 _STEP_BYTES = 8 << 20
 _REACH_BYTES = 64 << 20
@@ -78,7 +78,7 @@ class Outputs:
         if os.path.isdir(path):
             raise SonoglotError(f"{path} is a folder. Choose another name.")
         if not (self.overwrite or self.skip_existing) and os.path.lexists(path):
-            raise SonoglotError(EXISTS.format(path))
+            raise TargetExistsError.of(path)
 
 
 def _shared_name(path: Path) -> SonoglotError:

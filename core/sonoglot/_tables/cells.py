@@ -19,6 +19,9 @@ POSITION = "Loc Position"
 OWN_NAMESPACE = "User|"
 
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}([,. '\u00a0\u202f])\d{3}(\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_SPREADSHEET_ERROR = re.compile(
+    r"#(N/A|NAME\?|(NULL|DIV/0|VALUE|REF|NUM|SPILL|CALC)!|#{2,})|Err:\d+"
+)
 _DIGITS_A_SPREADSHEET_KEEPS = 8
 
 
@@ -28,6 +31,7 @@ class SheetRow(NamedTuple):
     where: str
     cells: Mapping[str, str]
     date_order: str | None
+    exported: bool  # its numbers may be our own, rounded; a deployment sheet's are meant
 
 
 def _numbers(cell: str) -> list[str]:
@@ -78,6 +82,8 @@ class _Comparison:
         ]
         if any(cell_text(known).split() in (text.split(), cell.split()) for known in spellings):
             return None
+        if _SPREADSHEET_ERROR.fullmatch(cell):
+            raise UsageError(f"{key} is {cell}, a spreadsheet's error. Mend or clear the cell.")
         if kind in ("float", "integer", "count"):
             numbers = [value for value in values if isinstance(value, int | float)]
             return self._number(key, text, numbers, whole=kind != "float")
@@ -97,10 +103,11 @@ class _Comparison:
             if any(float(number) == value for value in values):
                 return None
         for number in numbers:
-            if any(_rounds_to(value, number) for value in values):
-                if len(Decimal(number).as_tuple().digits) < _DIGITS_A_SPREADSHEET_KEEPS:
+            coarse = len(Decimal(number).as_tuple().digits) < _DIGITS_A_SPREADSHEET_KEEPS
+            if (self._row.exported or not coarse) and any(_rounds_to(v, number) for v in values):
+                if coarse:
                     message = f"{key} {cell} is taken as a rounding of {values[0]}, not a change."
-                    self._report.add("info", "table-rounded", message, key)
+                    self._report.add("warning", "table-rounded", message, key)
                 return None
         if not numbers:
             raise UsageError(f"{key} cannot be {cell[:80]!r}: expected a number.")

@@ -1,5 +1,6 @@
 """A table that a person changed: what its columns mean, and which file each row is for."""
 
+import difflib
 import os
 import re
 import sys
@@ -67,6 +68,19 @@ def _open(path: Path, expected: Sequence[str]) -> Table:
     return Table.load(path, expected)
 
 
+def _check_columns(fields: dict[str, str]) -> None:
+    columns: dict[str, str] = {}
+    for column, field in fields.items():
+        if columns.setdefault(field, column) != column:
+            raise SonoglotError(f"{columns[field]} and {column} are both {field}. Remove one.")
+        near = difflib.get_close_matches(column_key(column), _MEANINGS, 1, cutoff=0.9)
+        if near and field == column and "|" not in column and column_key(column) not in _MEANINGS:
+            raise SonoglotError(
+                f"is the column {column} meant as {_MEANINGS[near[0]]}? "
+                f"Name it that, or User|{column}."
+            )
+
+
 class Sheet:
     """Rows by their key: a path or, with `join`, a field's value or a folder."""
 
@@ -101,8 +115,7 @@ class Sheet:
             if column and column != key_column and column_key(column) not in _IGNORED
             and not column.startswith(rows.CLASHING)
         }  # fmt: skip
-        if len({*fields.values()}) < len(fields):
-            raise SonoglotError("two of its columns stand for one field. Remove one.")
+        _check_columns(fields)
         for row in table:
             name = unguarded(row.text(key_column))
             cells = {
@@ -110,7 +123,9 @@ class Sheet:
                 for column, field in fields.items()
                 if (cell := row.text(column))
             }
-            found = SheetRow(f"line {row.line} ({name or 'no key'})", cells, date_order)
+            found = SheetRow(
+                f"line {row.line} ({name or 'no key'})", cells, date_order, not self._join
+            )
             key = (
                 (_value_key(name) if self._by_field else _parts(name))
                 if name

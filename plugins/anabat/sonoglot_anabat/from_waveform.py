@@ -25,7 +25,7 @@ _AUDIBLE_RATE = 48_000
 @attrs.frozen
 class Options:
     division_ratio: int = option(8, "Zero crossings for each dot")
-    high_pass: float | None = option(
+    high_pass_hz: float | None = option(
         None, "Cut-off in Hz, or 0 for none; by default 8000, or 1/16 of a low sample rate"
     )
     zc_threshold: float | None = option(
@@ -39,8 +39,10 @@ class Options:
         check_division_ratio(self.division_ratio)
         if self.zc_threshold is not None and not 0 < self.zc_threshold < 1:
             raise ValueError("zc_threshold is a share of full scale, between 0 and 1")
-        if (self.high_pass or 0) < 0 or self.noise_factor <= 0:
-            raise ValueError("high_pass cannot be negative, and noise_factor must be more than 0")
+        if (self.high_pass_hz or 0) < 0 or self.noise_factor <= 0:
+            raise ValueError(
+                "high_pass_hz cannot be negative, and noise_factor must be more than 0"
+            )
         if self.source_expansion is not None and not 1 <= self.source_expansion <= 1000:
             raise ValueError("source_expansion runs from 1 to 1000")
 
@@ -76,7 +78,8 @@ def _high_pass_hz(rate: float, given: float | None) -> float:
         return min(USUAL_HIGH_PASS_HZ, rate / 16)
     if given and not rate / 1e5 <= given < rate / 2:
         raise SonoglotError(
-            f"at its {rate:g} samples a second, high_pass must be from {rate / 1e5:g} Hz to below "
+            f"at its {rate:g} samples a second, high_pass_hz must be from "
+            f"{rate / 1e5:g} Hz to below "
             f"{rate / 2:g} Hz. If it is time-expanded, say by how much with -O source_expansion=."
         )
     return given
@@ -118,7 +121,7 @@ def apply(recording: Recording, context: Context[Options]) -> Recording:
         recording = _in_real_time(recording, source, options.source_expansion)
     signal = recording.signal
     assert isinstance(signal, Waveform)
-    high_pass_hz = _high_pass_hz(signal.sample_rate, options.high_pass)
+    high_pass_hz = _high_pass_hz(signal.sample_rate, options.high_pass_hz)
     threshold = options.zc_threshold and options.zc_threshold * signal.full_scale
 
     def read() -> Iterator[Dots]:

@@ -4,6 +4,8 @@ import struct
 from datetime import datetime
 from typing import NamedTuple
 
+from sonoglot.plugin import decode_legacy
+
 FILE_TYPES = (129, 130, 131, 132)
 NEWEST = 132  # the only type with a start time, an ID code, a position and room for GUANO
 TABLE_AT = 0x11A
@@ -95,11 +97,7 @@ def _printable(text: str) -> str:
 
 def decode_text(data: bytes) -> str:
     """Fields are padded with spaces or NULs. Beyond ASCII the code page is not specified."""
-    data = data.rstrip(b" \0")
-    try:
-        return _printable(data.decode("utf-8")).rstrip()
-    except UnicodeDecodeError:
-        return _printable(data.decode("cp1252", "replace")).rstrip()
+    return _printable(decode_legacy(data.rstrip(b" \0"))).rstrip()
 
 
 def _letter(letter: str) -> bytes:

@@ -29,7 +29,7 @@ def vet(recording: Recording, context: Context[None]) -> Recording:
     ]
     if changed:
         message = f"cleared from the header, since it may name the place: {', '.join(changed)}."
-        context.info("location-removed", message)
+        context.loss("location-removed", message)
     blocks = [
         NativeBlock(FORMAT, HEADER, headers.encode(new), vetted=True),
         NativeBlock(FORMAT, GUANO, recording.metadata.to_guano(), structural=True, vetted=True),

@@ -14,14 +14,16 @@ from sonoglot_anabat.reader import header_of
 @attrs.frozen
 class Options:
     synthesis_rate: int = option(384_000, "Samples a second of the synthetic sound")
-    synthesis_floor: float = option(4_000.0, "Lowest frequency in Hz that is a call, not a pause")
-    synthesis_limit: float = option(3_700.0, "Most seconds of sound to make")
+    synthesis_floor_hz: float = option(
+        4_000.0, "Lowest frequency in Hz that is a call, not a pause"
+    )
+    max_synthesis: float = option(3_700.0, "Most seconds of sound to make")
 
     def __attrs_post_init__(self) -> None:
         if not 1_000 <= self.synthesis_rate <= 10_000_000:
             raise ValueError("synthesis_rate runs from 1,000 to 10,000,000")
-        if self.synthesis_floor < 0:
-            raise ValueError("synthesis_floor cannot be negative")
+        if self.synthesis_floor_hz < 0:
+            raise ValueError("synthesis_floor_hz cannot be negative")
 
 
 def apply(recording: Recording, context: Context[Options]) -> Recording:
@@ -36,13 +38,13 @@ def apply(recording: Recording, context: Context[Options]) -> Recording:
         )
     # The dots end with the last sound, and Length may say how long the silence after it was.
     seconds = max(signal.duration, metadata.get_as("Length", float) or 0.0)
-    if seconds > options.synthesis_limit:
+    if seconds > options.max_synthesis:
         raise SonoglotError(
             f"it would become {seconds:,.0f} s of sound, past the limit of "
-            f"{options.synthesis_limit:,g} s. If that is right, raise -O synthesis_limit=SECONDS."
+            f"{options.max_synthesis:,g} s. If that is right, raise -O max_synthesis=SECONDS."
         )
     rate = options.synthesis_rate
-    voice = synthesis.Voice(rate, options.synthesis_floor)
+    voice = synthesis.Voice(rate, options.synthesis_floor_hz)
     frames = math.ceil(round(seconds * rate, 3))
     low, high = synthesis.count_silent(signal, voice)
     context.loss(

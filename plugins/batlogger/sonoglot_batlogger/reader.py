@@ -5,7 +5,7 @@ import contextlib
 import re
 
 from sonoglot import Recording, SonoglotError, Waveform
-from sonoglot.plugin import Context, Source
+from sonoglot.plugin import Context, Source, decode_legacy
 
 MAX_BYTES = 1 << 20
 
@@ -31,10 +31,6 @@ def recognise(source: Source) -> bool:
     return text.lstrip().startswith("<") and bool(re.search(r"<BatRecord[\s>/]", text))
 
 
-def _as_windows_1252(stray: re.Match[str]) -> str:
-    return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")
-
-
 def _text(source: Source, context: Context[None]) -> str:
     """Follow a declared code page. An editor that saves as Unicode leaves the declaration stale."""
     if b"\0" in source.head[:4]:  # UTF-16 or UTF-32
@@ -46,7 +42,7 @@ def _text(source: Source, context: Context[None]) -> str:
             return data.decode(encoding.decode())
     message = "the XML has bytes that are not UTF-8. They were read as Windows-1252."
     context.warn("text-encoding", f"{message} Check its accents.")
-    return re.sub("[\udc80-\udcff]+", _as_windows_1252, data.decode(errors="surrogateescape"))
+    return decode_legacy(data)
 
 
 def _number(text: str, unit: str) -> str:

@@ -6,7 +6,7 @@ import struct
 import attrs
 
 from sonoglot import Recording
-from sonoglot.plugin import Context
+from sonoglot.plugin import Context, decode_legacy
 
 # description, originator, the originator's reference, date, time
 _START = struct.Struct("256s32s32s10s8s")
@@ -28,7 +28,7 @@ def apply(recording: Recording, context: Context[None]) -> Recording:
         context.warn("bext-damaged", "its bext chunk is cut short, so it was not used.")
         return recording
     description, originator, reference, date, time = (
-        raw.partition(b"\0")[0].decode("latin-1").strip()
+        decode_legacy(raw.partition(b"\0")[0]).strip()
         for raw in _START.unpack(block.read(_START.size))
     )
     values = {"Timestamp": _timestamp(date, time)}

@@ -7,6 +7,7 @@ from sonoglot import SonoglotError
 
 BASIC = struct.Struct("<HHIIHH")  # tag, channels, rate, bytes a second, bytes a frame, bits
 EXTENSIBLE_SIZE = 40
+SPEAKERS = slice(20, 24)
 _SUBFORMAT = struct.Struct("<24xH")
 
 PCM, FLOAT, A_LAW, MU_LAW, W4V, EXTENSIBLE = 1, 3, 6, 7, 0x5741, 0xFFFE

@@ -39,7 +39,7 @@ def live_chunks(layout: Layout) -> list[Chunk]:
 
 
 def blocks_of(layout: Layout, source: Source) -> list[tuple[Chunk, NativeBlock]]:
-    chunks, blocks, held = live_chunks(layout), [], 0
+    chunks, blocks, held, seen = live_chunks(layout), [], 0, set[bytes]()
     guano = next((chunk for chunk in reversed(chunks) if chunk.id == b"guan"), None)
     for chunk in chunks:
         content: bytes | FileSpan
@@ -53,7 +53,10 @@ def blocks_of(layout: Layout, source: Source) -> list[tuple[Chunk, NativeBlock]]
         if chunk.id == b"guan" and chunk is not guano:
             blocks.append((chunk, NativeBlock(FORMAT, OLD_GUANO, content)))
             continue
-        structural = chunk.id in _STRUCTURAL or _says_nothing(chunk, content)
+        structural = (chunk.id in _STRUCTURAL and chunk.id not in seen) or _says_nothing(
+            chunk, content
+        )
+        seen.add(chunk.id)
         blocks.append(
             (chunk, NativeBlock(FORMAT, chunk.id.decode(), content, structural=structural))
         )
@@ -62,7 +65,12 @@ def blocks_of(layout: Layout, source: Source) -> list[tuple[Chunk, NativeBlock]]
 
 def _says_nothing(chunk: Chunk, content: bytes | FileSpan) -> bool:
     if chunk.id == b"fmt ":
-        return chunk.size <= fmt.EXTENSIBLE_SIZE  # SonoBat keeps a note in a longer one
+        # SonoBat keeps a note at its end, and an extensible one may place the speakers.
+        return (
+            isinstance(content, bytes)
+            and not content[fmt.SPEAKERS].strip(b"\0")
+            and chunk.size <= fmt.EXTENSIBLE_SIZE
+        )
     return chunk.id in _PADDING and isinstance(content, bytes) and not content.strip(b"\0 ")
 
 

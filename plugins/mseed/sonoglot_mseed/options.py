@@ -58,7 +58,6 @@ class WriteOptions:
     cut: str | None = option(None, "Seconds in a file, from 300 (default 86400), or none")
     template: str | None = option(None, "Names of the files, such as %S/%y-%m-%d-%C.mseed")
     encoding: Literal["int32", "steim2"] = option("int32", "How whole samples are stored")
-    utc_offset: float | None = option(None, "Hours ahead of UTC of a Timestamp that has no zone")
 
     def __attrs_post_init__(self) -> None:
         given = {"station": self.station, "network": self.network, "location": self.location}
@@ -73,8 +72,6 @@ class WriteOptions:
             raise ValueError(f"cut must be none, or from {CUTS_S[0]} to {CUTS_S[-1]} seconds")
         if self.template is not None:
             _check_template(self.template)
-        if abs(self.utc_offset or 0) >= 24:
-            raise ValueError("utc_offset must be less than 24 hours")
 
     @property
     def cut_s(self) -> int | None:

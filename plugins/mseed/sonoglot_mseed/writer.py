@@ -1,27 +1,10 @@
 """A Recording -> miniSEED files."""
 
-from datetime import datetime, timedelta, timezone
-
-from sonoglot import Metadata, Recording, SonoglotError, Waveform
+from sonoglot import Recording, SonoglotError, Waveform
 from sonoglot.plugin import Context, Target
 from sonoglot_mseed.options import WriteOptions
 
 _KINDS = {"float32": "f", "float64": "d"}
-
-
-def _timestamp(metadata: Metadata, options: WriteOptions) -> datetime:
-    time = metadata.get_as("Timestamp", datetime)
-    if time is None:
-        raise SonoglotError(
-            "miniSEED needs a Timestamp, and it has none. Set one with `sonoglot edit`."
-        )
-    if time.tzinfo:
-        return time
-    if options.utc_offset is None:
-        raise SonoglotError(
-            "miniSEED counts in UTC, and its Timestamp has no zone. Add -O utc_offset=HOURS."
-        )
-    return time.replace(tzinfo=timezone(timedelta(hours=options.utc_offset)))
 
 
 def write(recording: Recording, target: Target, context: Context[WriteOptions]) -> None:
@@ -29,7 +12,7 @@ def write(recording: Recording, target: Target, context: Context[WriteOptions]) 
 
     signal, options = recording.signal, context.options
     assert isinstance(signal, Waveform)
-    origin_us = int(utc.steady_us(utc.to_posix_us(_timestamp(recording.metadata, options))))
+    origin_us = int(utc.steady_us(utc.to_posix_us(context.zoned_start(recording))))
     files = naming.Files.of(recording, target, naming.codes_of(recording, signal, context), options)
     last_s = signal.duration - 1 / signal.sample_rate
     files.reserve(encoder.steady_at(origin_us, 0), encoder.steady_at(origin_us, last_s))

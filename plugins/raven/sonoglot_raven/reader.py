@@ -158,6 +158,13 @@ def _boxes(rows: list[Row], layout: _Layout) -> list[Annotation]:
     ]
 
 
+def _with_first_channel(boxes: list[Annotation]) -> list[Annotation]:
+    """Channel 1 is Raven's default, so it says something only in a table that has another."""
+    if not any(c.CHANNEL in box.extra for box in boxes):
+        return boxes
+    return [attrs.evolve(box, extra={c.CHANNEL: "1", **box.extra}) for box in boxes]
+
+
 def _remark(boxes: list[Annotation], layout: _Layout, context: Context[Options]) -> None:
     if boxes and layout.label is None and layout.further:
         names = ", ".join(name for _, name in layout.further[:12])
@@ -180,6 +187,6 @@ def read(source: Source, context: Context[Options]) -> Recording:
     table = Table.parse(source.text(), (c.BEGIN, c.END))
     rows = list(table)
     layout = _Layout(table, rows, context.options)
-    boxes = _boxes(_once_each(rows, layout), layout)
+    boxes = _with_first_channel(_boxes(_once_each(rows, layout), layout))
     _remark(boxes, layout, context)
     return Recording(annotations=tuple(boxes))

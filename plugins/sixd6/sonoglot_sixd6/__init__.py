@@ -34,7 +34,6 @@ def sonoglot_writers() -> list[Writer]:
             signals=(Waveform,),
             holds={"telemetry"},
             fields=fields.HELD,
-            options=writer.Options,
         )
     ]
 

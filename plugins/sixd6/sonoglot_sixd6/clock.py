@@ -7,6 +7,7 @@ since 2000 with the leap seconds counted in.
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
+from sonoglot.plugin import LEAP_DAYS
 from sonoglot_sixd6.header import Sync
 
 EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
@@ -14,10 +15,7 @@ MICROSECOND = timedelta(microseconds=1)
 SECOND_US = 1_000_000
 MAX_DRIFT = 1e-3  # the plainest quartz is ten times better
 
-_AFTER_LEAPS = [
-    datetime(year, month, 1, tzinfo=UTC)
-    for year, month in ((2006, 1), (2009, 1), (2012, 7), (2015, 7), (2017, 1))
-]
+_AFTER_LEAPS = [day for day in LEAP_DAYS if day > EPOCH]
 
 
 def steady_us(utc: datetime) -> int:

@@ -1,12 +1,10 @@
 """A Recording -> a new 6D6 file."""
 
 import math
-from datetime import datetime, timedelta, timezone
+from datetime import datetime, timedelta
 
-import attrs
-
-from sonoglot import Metadata, Recording, SonoglotError, Waveform
-from sonoglot.plugin import Context, Target, option
+from sonoglot import Recording, SonoglotError, Waveform
+from sonoglot.plugin import Context, Target
 from sonoglot_sixd6 import header, mapping
 from sonoglot_sixd6.clock import Clock, leaps_us
 from sonoglot_sixd6.header import BLOCK, Header, Sync
@@ -16,28 +14,6 @@ VENDOR_CHANNELS = 8
 _RATE_TOLERANCE = 50e-6  # as much as the timestamps can carry as drift
 _BITS = {"int8": 8, "int16": 16, "int24": 24}
 _SECOND = timedelta(seconds=1)
-
-
-@attrs.frozen
-class Options:
-    utc_offset: float | None = option(None, "Hours ahead of UTC of a Timestamp that has no zone")
-
-    def __attrs_post_init__(self) -> None:
-        if abs(self.utc_offset or 0) >= 24:
-            raise ValueError("utc_offset must be less than 24 hours")
-
-
-def _timestamp(metadata: Metadata, options: Options) -> datetime:
-    time = metadata.get_as("Timestamp", datetime)
-    if time is None:
-        raise SonoglotError("6D6 needs a Timestamp, and it has none. Set one with `sonoglot edit`.")
-    if time.tzinfo is None:
-        if options.utc_offset is None:
-            raise SonoglotError(
-                "6D6 counts in UTC, and its Timestamp has no zone. Add -O utc_offset=HOURS."
-            )
-        time = time.replace(tzinfo=timezone(timedelta(hours=options.utc_offset)))
-    return mapping.in_utc(time)
 
 
 def _rate(signal: Waveform) -> int:
@@ -84,7 +60,7 @@ def _start(wanted: datetime | None, timestamp: datetime, *syncs: Sync | None) ->
     return near + math.floor(Clock.of(near, *syncs).logger_s(timestamp) + 0.5e-6) * _SECOND
 
 
-def _tell_limits(signal: Waveform, context: Context[Options]) -> None:
+def _tell_limits(signal: Waveform, context: Context[None]) -> None:
     if signal.channels > VENDOR_CHANNELS:
         message = f"KUM's own tools open files of up to {VENDOR_CHANNELS} channels"
         context.warn("many-channels", f"{message}, not {signal.channels}. Choose with --channel.")
@@ -96,7 +72,7 @@ def _tell_limits(signal: Waveform, context: Context[Options]) -> None:
         context.info("samples-scaled", message)
 
 
-def write(recording: Recording, target: Target, context: Context[Options]) -> None:
+def write(recording: Recording, target: Target, context: Context[None]) -> None:
     from sonoglot_sixd6 import encoder, frames
 
     def refuse(key: str, why: str) -> None:
@@ -104,7 +80,7 @@ def write(recording: Recording, target: Target, context: Context[Options]) -> No
 
     signal, metadata = recording.signal, recording.metadata
     assert isinstance(signal, Waveform)
-    bare, timestamp = _bare_header(signal, refuse), _timestamp(metadata, context.options)
+    bare, timestamp = _bare_header(signal, refuse), mapping.in_utc(context.zoned_start(recording))
     first, second = mapping.from_fields(metadata, bare, bare, refuse)
     syncs = () if metadata.text("6D6|Clock") == "raw" else (first.sync, second.sync)
     wanted_start = mapping.whole_second(metadata, "6D6|Start Time", refuse)

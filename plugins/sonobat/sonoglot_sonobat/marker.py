@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+from sonoglot.plugin import decode_legacy
+
 FENCE = b"M" * 9
 MAX_BYTES = 1 << 16
 
@@ -24,14 +26,10 @@ def decode(body: bytes) -> Marker | None:
     if not (opened and closed):
         return None
     numbers, _, note = inside.partition(b"!]")
-    try:
-        text = note.decode("utf-8")
-    except UnicodeDecodeError:
-        text = note.decode("cp1252", "replace")  # the code page of the machine that wrote it
     return Marker(
         _number(rb"^(\d{1,9})#\)", numbers),
         _number(rb"<&(\d{1,4})&>", numbers),
-        text.replace("\0", "").strip(),
+        decode_legacy(note).replace("\0", "").strip(),
     )
 
 

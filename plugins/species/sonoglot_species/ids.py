@@ -95,8 +95,18 @@ def apply(recording: Recording, context: Context[Options]) -> Recording:
     for field, labelled in _ranked(recording, context).items():
         present, ours = metadata.get(field, ()), metadata.get(FROM_LABELS[field], ())
         foreign = [name for name in present if name not in ours]
+        # What the labels put there and someone has since taken out stays out.
+        overruled = [name for name in labelled if name in ours and name not in present]
+        if overruled:
+            context.warn(
+                "species-overruled",
+                f"{', '.join(overruled)} is labelled, but was taken out of {field}, and stays out. "
+                f"To follow the labels again, unset {FROM_LABELS[field]}.",
+                field,
+            )
+        listed = (name for name in [*labelled, *foreign] if name not in overruled)
         for key, names in (
-            (field, tuple(dict.fromkeys([*labelled, *foreign]))),
+            (field, tuple(dict.fromkeys(listed))),
             (FROM_LABELS[field], tuple(name for name in labelled if name not in foreign)),
         ):
             if names != metadata.get(key, ()):
@@ -107,7 +117,7 @@ def apply(recording: Recording, context: Context[Options]) -> Recording:
 def after_cut(recording: Recording, context: Context[None]) -> Recording:
     """A part must not claim a species whose boxes all lie in other parts."""
     metadata, original = recording.metadata, context.original
-    whole = original is not None and metadata.text("Length") == original.metadata.text("Length")
+    whole = original is not None and recording.signal is original.signal
     if whole or not any(map(metadata.text, FROM_LABELS.values())):
         return recording
     boxed = {list_item(label.species) for box in recording.annotations for label in box.labels}

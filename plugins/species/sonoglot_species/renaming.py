@@ -7,7 +7,7 @@ import attrs
 
 from sonoglot import Label, Recording, SonoglotError
 from sonoglot.plugin import Context, Table, option
-from sonoglot_species.ids import names_a_species
+from sonoglot_species.ids import AUTO, MANUAL, names_a_species
 
 _HEADINGS = ("from", "label", "old", "old name", "name", "species", "source", "common name")
 
@@ -48,7 +48,12 @@ def _load(path: Path, *_version: int) -> dict[str, str]:
 
 def apply(recording: Recording, context: Context[Options]) -> Recording:
     path = context.options.species_map
-    if path is None or not recording.annotations:
+    if path is None:
+        return recording
+    if not recording.annotations:
+        ids = (name for field in (MANUAL, AUTO) for name in recording.metadata.get(field, ()))
+        if listed := ", ".join(dict.fromkeys(name for name in ids if _key(name) in names_in(path))):
+            context.warn("species-unmapped", f"{listed} is an ID without a label: not renamed.")
         return recording
     names, unknown = names_in(path), dict[str, None]()
     renamed_already = set(names.values())

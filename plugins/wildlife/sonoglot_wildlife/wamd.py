@@ -3,6 +3,8 @@
 import struct
 from collections.abc import Iterable
 
+from sonoglot.plugin import decode_legacy
+
 HEADER = struct.Struct("<HI")  # id, size; records are neither aligned nor padded
 WORD = struct.Struct("<H")
 
@@ -77,11 +79,7 @@ def encode(records: Iterable[Record]) -> bytes:
 
 
 def text_of(value: bytes) -> str:
-    value = value.partition(b"\0")[0]
-    try:
-        return value.decode("utf-8").strip()
-    except UnicodeDecodeError:
-        return value.decode("cp1252", "replace").strip()
+    return decode_legacy(value.partition(b"\0")[0]).strip()
 
 
 def texts_of(records: list[Record]) -> dict[int, str]:

@@ -103,7 +103,7 @@ def test_threshold_can_be_set(convert, out):
     assert [seconds[0] for seconds, _ in calls(out)] == pytest.approx([0.2], abs=0.001)
 
 
-@pytest.mark.parametrize(("options", "hertz"), [({}, 45_000), ({"high_pass": 0}, 1000)])
+@pytest.mark.parametrize(("options", "hertz"), [({}, 45_000), ({"high_pass_hz": 0}, 1000)])
 def test_high_pass_takes_out_a_louder_hum(options, hertz, convert, out):
     convert(tone(amplitude=500) + tone(1000, amplitude=20_000) + 3000, **options)
     assert np.median(points(out)[1]) == pytest.approx(hertz, rel=0.005)
@@ -124,7 +124,7 @@ def test_time_expansion_is_undone(guano, options, convert, out, tmp_path):
 def test_audible_rate_asks_about_time_expansion(convert):
     assert "low-sample-rate" in codes(convert(tone(2000, rate=44_100), 44_100), "warning")
     with pytest.raises(sonoglot.SonoglotError, match="source_expansion"):
-        convert(tone(2000, rate=44_100), 44_100, high_pass=30_000)
+        convert(tone(2000, rate=44_100), 44_100, high_pass_hz=30_000)
 
 
 def test_first_channel_is_used_unless_another_is_chosen(convert, out):
@@ -189,7 +189,7 @@ def test_silence_gives_no_dots(frames, convert, out):
 
 def test_metadata_and_labels_come_along_with_the_settings(convert, out, tmp_path):
     make_data(tmp_path / "bat.wav.data", [0.1, 0.2, 0, 0, [by_hand("Bat")]])
-    report = convert(tone(), guano="Timestamp: 2020-01-02T03:04:05\nMake: M", high_pass=20_000)
+    report = convert(tone(), guano="Timestamp: 2020-01-02T03:04:05\nMake: M", high_pass_hz=20_000)
     file = parse_zc(out)
     assert (file.species, file.time[:6]) == ("Bat", START.timetuple()[:6])
     assert file.guano.items() >= {
@@ -208,7 +208,7 @@ def test_metadata_and_labels_come_along_with_the_settings(convert, out, tmp_path
     [
         {"division_ratio": 0},
         {"zc_threshold": 2},
-        {"high_pass": -1},
+        {"high_pass_hz": -1},
         {"file_type": 133},
         {"time_expansion": 10},
     ],

@@ -81,7 +81,7 @@ def test_unknown_bytes_after_the_header_are_kept_or_named(path, tmp_path):
 
 def test_few_bytes_cannot_ask_for_days_of_sound(path, tmp_path):
     make_zc(path, b"\xdf\xff\xff\xff" + bytes(1000))
-    with pytest.raises(sonoglot.SonoglotError, match="synthesis_limit"):
+    with pytest.raises(sonoglot.SonoglotError, match="max_synthesis"):
         sonoglot.convert(path, tmp_path / "a.wav")
 
 
@@ -103,7 +103,7 @@ def test_mutated_and_cut_files_give_a_result_or_our_error(file_type, changes, si
     runs = [
         {"target": tmp_path / "b.zc", "file_type": 129},
         {"target": tmp_path / "b.zc", "hide_location": True},
-        {"target": tmp_path / "b.wav", "synthesis_limit": 1},
+        {"target": tmp_path / "b.wav", "max_synthesis": 1},
         {"in_place": True},
     ]
     for options in runs:

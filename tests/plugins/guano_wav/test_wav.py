@@ -213,3 +213,11 @@ def test_update_in_place_gives_the_bytes_of_a_fresh_copy(tmp_path, before, after
         sonoglot.write(sonoglot.read(path, raw=True).with_fields(fields), copy, overwrite=True)
         sonoglot.edit(path, fields)
         assert path.read_bytes() == copy.read_bytes()
+
+
+def test_second_sound_and_speaker_places_are_named_when_left_behind(tmp_path):
+    guid = bytes.fromhex("0100000000001000800000aa00389b71")
+    layout = fmt_chunk(tag=0xFFFE, more=struct.pack("<HHI", 22, 16, 4) + guid)
+    (tmp_path / "x.wav").write_bytes(riff(layout, SOUND, chunk(b"data", b"more")))
+    [loss] = sonoglot.convert(tmp_path / "x.wav", tmp_path / "y.wav", end=0.1).losses
+    assert "(fmt, data)" in loss.message

@@ -27,7 +27,12 @@ TABLE = (
 )
 BOXES = (
     Annotation(
-        0.25, 0.5, 800.5, 3000, (Label("Mésange", None, "human", extra={"Notes": "faint"}),)
+        0.25,
+        0.5,
+        800.5,
+        3000,
+        (Label("Mésange", None, "human", extra={"Notes": "faint"}),),
+        extra={"Channel": "1"},
     ),
     Annotation(0.5, 0.75, 900, 2000, (Label("Tui", None, "human"),), extra={"Channel": "2"}),
 )

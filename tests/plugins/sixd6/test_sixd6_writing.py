@@ -90,7 +90,7 @@ def test_round_trip_keeps_every_sample_time_and_reading(tmp_path, out, channels,
 def test_wav_becomes_a_file_that_the_vendors_tools_accept(tmp_path, out):
     samples = ramp(81 * 250 + 1, 2)
     wav = make_wav(tmp_path / "a.wav", samples, 250, "Timestamp: 2024-03-01T13:00:00.25+01:00")
-    assert not sonoglot.convert(wav, out).losses
+    assert [loss.code for loss in sonoglot.convert(wav, out).losses] == ["time-zone"]
     assert np.array_equal(parse_6d6(out)[0], samples.astype(int) << 16)
     assert json.loads(vendor("6d6info", "--json", out))["start_time"] == "2024-03-01T12:00:00Z"
     vendor("6d6mseed", "--station=A", f"--output={tmp_path}/%C.mseed", out)
