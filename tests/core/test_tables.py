@@ -252,3 +252,14 @@ def test_formula_without_a_result_is_not_taken_for_a_blank(survey, tmp_path):
         workbook.active.append(row)
     workbook.save(tmp_path / "t.xlsx")
     assert "formula in B2" in cli("edit", survey, "--from-table", tmp_path / "t.xlsx").stderr
+
+
+def test_raw_table_of_real_files_has_the_fields_and_notices_of_a_full_read(corpus, tmp_path):
+    folder = corpus("wav")
+    cli("table", folder, "-o", tmp_path / "t.csv", "--raw")
+    rows = [row for row in read_csv(tmp_path / "t.csv") if not row["Error"]]
+    assert len(rows) == 23
+    for row in rows:
+        recording = sonoglot.read(folder / row["Path"], raw=True)
+        assert all(row[key] for key in recording.metadata if recording.metadata.text(key))
+        assert row["Notices"] == ", ".join(notice.code for notice in recording.report.notices)

@@ -15,6 +15,7 @@ from sonoglot._input.source import Source
 from sonoglot._model.recording import Recording
 from sonoglot._plugins.context import Run
 from sonoglot._plugins.options import Options
+from sonoglot._plugins.steps import Reader
 from sonoglot._report import Report
 
 Progress = Callable[[int], None]
@@ -81,8 +82,8 @@ class Job:
             outcomes.append(outcome)
         return outcomes
 
-    def read(self, source: Source, item: Item, run: Run) -> Recording:
-        recording = reading.read_raw(source, run)
+    def read(self, source: Source, item: Item, run: Run, reader: Reader | None = None) -> Recording:
+        recording = reading.read_raw(source, run, reader)
         return recording if self.raw else reading.enriched(recording, item.sidecars or {}, run)
 
     def work(self, source: Source, outcome: Outcome, run: Run, progress: Progress | None) -> None:

@@ -5,6 +5,7 @@ import gc
 import itertools
 import os
 import signal
+import sys
 import threading
 import time
 from collections import deque
@@ -22,6 +23,7 @@ from sonoglot._report import Report
 
 _LARGEST_GROUP = 128  # an update in place holds a whole group open, and macOS allows 256 files
 GC_THRESHOLD = 20_000  # a recording makes many small objects, and hardly a cycle
+_SWITCH_S = 0.0005
 _GROUP_S = 0.25
 _WORTH_WORKERS_S = 1.0  # starting them takes about a quarter of this
 _MOST_WAITING = 16  # times the groups under way: room to work on while the workers start
@@ -37,6 +39,7 @@ def _start_worker(job: Job) -> None:
     global _job
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides how to stop
     gc.set_threshold(GC_THRESHOLD)
+    gc.freeze()
     _job = job
 
 
@@ -150,6 +153,8 @@ class Pool:
         from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 
         context = multiprocessing.get_context("spawn")
+        # The threads that feed the workers must not wait long for this one, which works too.
+        sys.setswitchinterval(_SWITCH_S)
         with ProcessPoolExecutor(workers, context, _start_worker, (job,)) as pool:
             try:
                 yield from _in_order(

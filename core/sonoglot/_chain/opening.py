@@ -12,7 +12,7 @@ from sonoglot._errors import SonoglotError, UnknownFormatError
 from sonoglot._input.source import Source
 from sonoglot._model import embedded
 from sonoglot._model.fields import ANNOTATIONS_KEY
-from sonoglot._model.metadata import faults_of
+from sonoglot._model.metadata import Metadata, faults_of
 from sonoglot._model.recording import Recording, replace
 from sonoglot._model.waveform import Waveform, expanded
 from sonoglot._plugins.context import Run, blame
@@ -109,11 +109,15 @@ def _unembedded(recording: Recording, run: Run) -> Recording:
     )
 
 
+def warn_of_faults(metadata: Metadata, run: Run) -> None:
+    for code, message, field in faults_of(metadata):
+        run.report.add("warning", code, message, field)
+
+
 def read_with(reader: Reader, source: Source, run: Run) -> Recording:
     recording = run.step(reader, reader.read, source)
     recording = replace(recording, path=source.path, format=reader.name, report=run.report)
-    for code, message, field in faults_of(recording.metadata):
-        run.report.add("warning", code, message, field)
+    warn_of_faults(recording.metadata, run)
     if ANNOTATIONS_KEY in recording.metadata:
         recording = _unembedded(recording, run)
     return with_expansion(recording)

@@ -13,7 +13,7 @@ from sonoglot._model.values import format_float
 from sonoglot._model.waveform import Waveform
 from sonoglot._plugins.context import Context, PluginError, Run
 from sonoglot._plugins.registry import Registry, registry
-from sonoglot._plugins.steps import Mapper, Stage
+from sonoglot._plugins.steps import Mapper, Reader, Stage
 
 
 @functools.cache
@@ -38,9 +38,9 @@ def apply_mappers(recording: Recording, run: Run, first: Stage, last: Stage) -> 
     return recording
 
 
-def read_raw(source: Source, run: Run) -> Recording:
+def read_raw(source: Source, run: Run, reader: Reader | None = None) -> Recording:
     """Return just what the file itself says."""
-    reader = opening.recognise(source, run)
+    reader = reader or opening.recognise(source, run)
     run.report.chain.append(f"read {reader.name}")
     recording = opening.read_with(reader, source, run)
     if recording.signal is None and recording.annotations:

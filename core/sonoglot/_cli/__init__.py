@@ -38,4 +38,7 @@ def main() -> None:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
     # Click's own expansion on Windows would also rewrite the ${Field} of a --set value.
-    commands(prog_name="sonoglot", windows_expand_args=False)
+    try:
+        commands(prog_name="sonoglot", windows_expand_args=False)
+    finally:
+        gc.freeze()  # the collection at exit would take a tenth of a short run

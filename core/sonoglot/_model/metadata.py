@@ -153,6 +153,8 @@ def _value_fault(key: str, text: str) -> tuple[str, str, str] | None:
 
 
 def size_of(metadata: Metadata) -> int:
+    if metadata._block is not None and metadata._texts is metadata._texts_read:
+        return len(metadata._block)
     return sum(map(len, metadata._texts.values()))
 
 

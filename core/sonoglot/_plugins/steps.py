@@ -11,6 +11,7 @@ import attrs
 if TYPE_CHECKING:
     from sonoglot._input.source import Source
     from sonoglot._model.fields import Field
+    from sonoglot._model.metadata import Metadata
     from sonoglot._model.recording import Recording, Signal
     from sonoglot._plugins.context import Context
     from sonoglot._storage.changes import Patch, Rewrite
@@ -50,7 +51,8 @@ class Reader:
     `suffixes` are lower case, and may hold `?`. `signal` is the kind that `read` gives.
     `sidecars` are the names that belong to a recording, such as `{name}.data` or `{stem}.*.txt`;
     one with neither, such as `id.csv`, serves its whole folder. With `played_time`, boxes count
-    in the slowed time of expanded audio, and the core converts them.
+    in the slowed time of expanded audio, and the core converts them. `read_fields` is an optional
+    quicker way to the same metadata and notices, for `table --raw`.
     """
 
     name: str
@@ -58,6 +60,7 @@ class Reader:
     suffixes: tuple[str, ...]
     recognise: Callable[[Source], bool]
     read: Callable[[Source, Context[Any]], Recording]
+    read_fields: Callable[[Source, Context[Any]], Metadata] | None = None
     signal: type[Signal] | None = None
     sidecars: tuple[str, ...] = ()
     played_time: bool = False

@@ -1,7 +1,6 @@
 """Rows -> CSV, XLSX or Parquet. They wait on disk until all of the columns are known."""
 
-import csv
-import io
+import itertools
 import marshal
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -11,7 +10,7 @@ from sonoglot._errors import SonoglotError, UsageError
 from sonoglot._extras import require
 from sonoglot._model.fields import STANDARD_FIELDS, VERSION_KEY
 from sonoglot._tables import rows
-from sonoglot._tables.guard import no_formula
+from sonoglot._tables.guard import no_formula, quoted
 from sonoglot._tables.rows import Cells
 
 _ROWS_A_PAGE = 4096
@@ -52,13 +51,12 @@ class Spool:
 
 
 def _write_csv(spool: Spool, file: BinaryIO, say: Callable[[str], None]) -> None:
-    columns = spool.columns
-    text = io.TextIOWrapper(file, encoding="utf-8-sig", newline="")  # Excel needs the mark
-    writer = csv.writer(text)
-    writer.writerow(map(no_formula, columns))
+    columns, blank = spool.columns, itertools.repeat("")
+    header = ",".join(quoted(no_formula(column)) for column in columns)
+    file.write(f"{header}\r\n".encode("utf-8-sig"))  # Excel needs the mark
     for page in spool.pages():
-        writer.writerows([*map(cells.get, columns)] for cells in page)
-    text.detach()
+        lines = [",".join(map(cells.get, columns, blank)) for cells in page]
+        file.write("\r\n".join([*lines, ""]).encode())
 
 
 def _write_xlsx(spool: Spool, file: BinaryIO, say: Callable[[str], None]) -> None:

@@ -11,11 +11,17 @@ _NOT_TEXT = re.compile(
 )
 
 
+_NEEDS_QUOTES = re.compile('[,"\r\n]').search
 _LONGEST_NUMBER = 64
 
 
 def _is_formula(text: str) -> bool:
     return text.lstrip("' \t\n").startswith(("=", "+", "-", "@"))
+
+
+def quoted(text: str) -> str:
+    """Return a cell as it stands in a line. Cells repeat, so this can be cached; a line cannot."""
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES(text) else text
 
 
 def no_formula(text: str) -> str:

@@ -11,14 +11,16 @@ import attrs
 
 from sonoglot._batch.jobs import Job, Outcome, Progress
 from sonoglot._batch.walk import Item
+from sonoglot._chain import opening
 from sonoglot._input.source import Source
 from sonoglot._model.annotations import Label
 from sonoglot._model.fields import ANNOTATIONS_KEY, field_for
-from sonoglot._model.metadata import size_of, texts_of
+from sonoglot._model.metadata import Metadata, size_of, texts_of
 from sonoglot._model.recording import Recording
 from sonoglot._model.repeats import remembering
 from sonoglot._plugins.context import Run
-from sonoglot._tables.guard import guarded, no_formula
+from sonoglot._plugins.steps import Reader
+from sonoglot._tables.guard import guarded, no_formula, quoted
 
 Cells = dict[str, Any]
 
@@ -58,7 +60,7 @@ def path_cell(path: str) -> str:
 
 def _cell(value: object, for_csv: bool) -> object:
     if isinstance(value, str):
-        return guarded(cell_text(value)) if for_csv else cell_text(value)
+        return quoted(guarded(cell_text(value))) if for_csv else cell_text(value)
     return str(value) if for_csv else value
 
 
@@ -74,8 +76,8 @@ def _field_cells(key: str, text: str, for_csv: bool) -> tuple[tuple[str, object]
             return (key, time.isoformat()), (NIGHT, (time - _HALF_A_DAY).date().isoformat())
         if key == "Loc Position":
             latitude, longitude = (_cell(degrees, for_csv) for degrees in kind.parse(text))
-            whole = no_formula(text) if for_csv else text
-            return (key, cell_text(whole)), (LATITUDE, latitude), (LONGITUDE, longitude)
+            whole = quoted(no_formula(cell_text(text))) if for_csv else cell_text(text)
+            return (key, whole), (LATITUDE, latitude), (LONGITUDE, longitude)
         if kind.name in ("float", "count", "integer", "multiline"):
             value = kind.parse(text)
     except (ValueError, OverflowError):
@@ -100,7 +102,10 @@ def _label_rows(recording: Recording, cells: Cells, for_csv: bool) -> list[Cells
 
 @attrs.frozen(kw_only=True, slots=False)
 class TableJob(Job):
-    """With `relative`, paths start below the one folder that was given, so that it can move."""
+    """With `relative`, paths start below the one folder that was given, so that it can move.
+
+    With `for_csv`, each cell is the very text that goes between the commas.
+    """
 
     annotations: bool
     relative: bool
@@ -108,23 +113,32 @@ class TableJob(Job):
 
     def _path(self, item: Item) -> str:
         path = path_cell((self.relative and item.relative) or item.path)
-        return no_formula(path) if self.for_csv else path
+        return quoted(no_formula(path)) if self.for_csv else path
 
     def failed_row(self, outcome: Outcome) -> Cells:
         return {PATH: self._path(outcome.item), ERROR: _cell(str(outcome.error), self.for_csv)}
 
-    def work(self, source: Source, outcome: Outcome, run: Run, progress: Progress | None) -> None:
-        item, report = outcome.item, run.report
-        recording = self.read(source, item, run)
-        if recording.signal is None and not (self.annotations or item.named):
-            outcome.passed_over = True
-            report.notices.clear()
-            return
-        texts, to_cells = texts_of(recording.metadata), _field_cells(size_of(recording.metadata))
+    def _cells(self, metadata: Metadata, reader: Reader, outcome: Outcome) -> Cells:
+        texts, to_cells = texts_of(metadata), _field_cells(size_of(metadata))
         cells = dict(
             chain.from_iterable(map(to_cells, texts, texts.values(), repeat(self.for_csv)))
         )
-        cells[PATH], cells[FORMAT] = self._path(item), recording.format
-        if report.notices:
-            cells[NOTICES] = ", ".join(dict.fromkeys(notice.code for notice in report.notices))
+        cells[PATH], cells[FORMAT] = self._path(outcome.item), reader.name
+        if notices := outcome.report.notices:
+            cells[NOTICES] = _cell(", ".join(dict.fromkeys(n.code for n in notices)), self.for_csv)
+        return cells
+
+    def work(self, source: Source, outcome: Outcome, run: Run, progress: Progress | None) -> None:
+        reader = opening.recognise(source, run)
+        if self.raw and reader.read_fields and not self.annotations:
+            metadata = run.call(reader, reader.read_fields, source)
+            opening.warn_of_faults(metadata, run)
+            outcome.value = [self._cells(metadata, reader, outcome)]
+            return
+        recording = self.read(source, outcome.item, run, reader)
+        if recording.signal is None and not (self.annotations or outcome.item.named):
+            outcome.passed_over = True
+            run.report.notices.clear()
+            return
+        cells = self._cells(recording.metadata, reader, outcome)
         outcome.value = _label_rows(recording, cells, self.for_csv) if self.annotations else [cells]

@@ -16,6 +16,7 @@ def sonoglot_readers() -> list[Reader]:
             suffixes=(".wav", ".w4v", ".rf64", ".bwf"),
             recognise=reader.recognise,
             read=reader.read,
+            read_fields=reader.read_fields,
             signal=Waveform,
         )
     ]

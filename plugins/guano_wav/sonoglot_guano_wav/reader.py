@@ -21,8 +21,14 @@ def recognise(source: Source) -> bool:
     return (head[:4] in (*riff.MAGICS, b"RIFX") and head[8:12] == b"WAVE") or head[:4] == b"WAac"
 
 
-def body_of(chunk: Chunk, source: Source) -> bytes:
+def _body_of(chunk: Chunk, source: Source) -> bytes:
     return chunk.head if len(chunk.head) == chunk.size else source.read(chunk.offset, chunk.size)
+
+
+def _guano_body(chunk: Chunk, source: Source) -> bytes:
+    if chunk.size > _GUANO_BYTES:
+        raise SonoglotError(f"its GUANO block is past the limit of {_GUANO_BYTES:,} bytes.")
+    return _body_of(chunk, source)
 
 
 def live_chunks(layout: Layout) -> list[Chunk]:
@@ -43,11 +49,9 @@ def blocks_of(layout: Layout, source: Source) -> list[tuple[Chunk, NativeBlock]]
     guano = next((chunk for chunk in reversed(chunks) if chunk.id == b"guan"), None)
     for chunk in chunks:
         content: bytes | FileSpan
-        if chunk is guano and chunk.size > _GUANO_BYTES:
-            raise SonoglotError(f"its GUANO block is past the limit of {_GUANO_BYTES:,} bytes.")
         small = chunk.size <= SMALL_CHUNK and held < _ALL_SMALL_CHUNKS and chunk.id != b"data"
         if small or chunk is guano:
-            content, held = body_of(chunk, source), held + chunk.size
+            content, held = _body_of(chunk, source), held + chunk.size
         else:
             content = FileSpan(source.path, chunk.offset, chunk.size, chunk.head)
         if chunk.id == b"guan" and chunk is not guano:
@@ -84,40 +88,53 @@ def _refuse_relatives(source: Source) -> None:
         raise SonoglotError("it is a big-endian RIFX file. Save it as an ordinary WAV first.")
 
 
-def _waveform(blocks: dict[str, NativeBlock]) -> Waveform:
-    for needed in ("fmt ", "data"):
-        if needed not in blocks:
+def _parse(source: Source, context: Context[None]) -> tuple[Layout, fmt.Format, Metadata]:
+    _refuse_relatives(source)
+    layout = Layout(source)
+    chunks = live_chunks(layout)
+    first = {chunk.id: chunk for chunk in reversed(chunks)}
+    for needed in (b"fmt ", b"data"):
+        if needed not in first:
             raise SonoglotError(
-                f"it has no {needed.strip()} chunk, so its sound cannot be found. "
+                f"it has no {needed.decode().strip()} chunk, so its sound cannot be found. "
                 "Copy it from the card again if you can."
             )
-    layout, stored = fmt.decode(blocks["fmt "].read(fmt.EXTENSIBLE_SIZE)), blocks["data"].content
+    chunk = first[b"fmt "]
+    format = fmt.decode(source.read(chunk.offset, min(chunk.size, fmt.EXTENSIBLE_SIZE)))
+    for code, message in layout.faults:
+        context.warn(code, message)
+    guano = [chunk for chunk in chunks if chunk.id == b"guan"]
+    if len(guano) > 1:
+        context.warn("guano-twice", "it has several GUANO blocks. The last counts; all are kept.")
+    metadata = Metadata.from_guano(_guano_body(guano[-1], source)) if guano else Metadata()
+    return layout, format, metadata
+
+
+def read_fields(source: Source, context: Context[None]) -> Metadata:
+    return _parse(source, context)[2]
+
+
+def _waveform(format: fmt.Format, blocks: list[NativeBlock], metadata: Metadata) -> Waveform:
+    first = {block.id: block for block in reversed(blocks)}
+    stored, frames = first["data"].content, None
     assert isinstance(stored, FileSpan)
-    frames = None
-    if layout.sample_type not in fmt.LAYOUTS:
-        counted = int.from_bytes(blocks["fact"].read(4), "little") if "fact" in blocks else 0
-        frames = counted or layout.codec_frames(stored.size)
-    return Waveform.from_file(
-        stored, layout.rate, layout.channels, layout.sample_type, frames=frames
+    if format.sample_type not in fmt.LAYOUTS:
+        counted = int.from_bytes(first["fact"].read(4), "little") if "fact" in first else 0
+        frames = counted or format.codec_frames(stored.size)
+    signal = Waveform.from_file(
+        stored, format.rate, format.channels, format.sample_type, frames=frames
     )
+    names = metadata.get_as("Sonoglot|Channels", tuple)
+    return signal.with_names(names) if names and len(names) == signal.channels else signal
 
 
 def read(source: Source, context: Context[None]) -> Recording:
-    _refuse_relatives(source)
-    layout = Layout(source)
+    layout, format, metadata = _parse(source, context)
     blocks = [block for _, block in blocks_of(layout, source)]
-    first = {block.id: block for block in reversed(blocks)}
-    signal = _waveform(first)
-    for code, message in layout.faults:
-        context.warn(code, message)
-    if OLD_GUANO in first:
-        context.warn("guano-twice", "it has several GUANO blocks. The last counts; all are kept.")
+    signal = _waveform(format, blocks, metadata)
     if rest := layout.trailing:
         span = FileSpan(source.path, rest.start, len(rest))
         content = source.read(rest.start, len(rest)) if len(rest) <= SMALL_CHUNK else span
         blank = isinstance(content, bytes) and not content.strip(b"\0")
         blocks.append(NativeBlock(FORMAT, TRAILING, content, structural=blank))
-    metadata = Metadata.from_guano(first["guan"].read()) if "guan" in first else Metadata()
-    if "Sonoglot|Channels" in metadata and len(metadata["Sonoglot|Channels"]) == signal.channels:
-        signal = signal.with_names(metadata["Sonoglot|Channels"])
     return Recording(metadata=metadata, signal=signal, blocks=tuple(blocks))
