@@ -54,7 +54,13 @@ def main() -> None:
         path.unlink()
 
     flags = [argument for argument in sys.argv[1:] if argument.startswith("-")]
-    usual = ["-timeout=20", "-rss_limit_mb=1024", f"-artifact_prefix={work}/"]
+    # atheris itself grows as it runs, so the tight limit is on a single allocation.
+    usual = [
+        "-timeout=20",
+        "-malloc_limit_mb=1024",
+        "-rss_limit_mb=8192",
+        f"-artifact_prefix={work}/",
+    ]
     atheris.Setup([sys.argv[0], str(work / "seeds"), *usual, *flags], one_input)
     atheris.Fuzz()
 

@@ -23,6 +23,7 @@ _TAGS = (b"ID3", b"TAG", b"APETAGEX")
 _WINDOW = 8192
 _STRAY_BYTES = 4096  # more than this straight after the sound is taken for more sound
 _OVERRUN = 8
+_LAST_CHUNKS_BYTES = 1 << 16
 
 
 class Chunk(NamedTuple):
@@ -127,7 +128,7 @@ class Layout:
                 f"the data chunk should hold {declared:,} bytes but the file ends after "
                 f"{present:,}. It was read up to there; copy it from the card again if you can."
             )
-            return present, None
+            return self._less_last_chunks(body, present)
         odd = declared % 2
         if end + odd >= file_size or self._chunk_at(end + odd) or self._chunk_at(end):
             return declared, None
@@ -152,7 +153,19 @@ class Layout:
             self.faults.append(("data-size", f"{message} They are kept as sound."))
         else:
             self._damaged(f"{message} The recorder may have lost power; all of it was recovered.")
-        return declared + stray, None
+        return (
+            self._less_last_chunks(body, declared + stray)
+            if self.damage
+            else (declared + stray, None)
+        )
+
+    def _less_last_chunks(self, body: int, size: int) -> tuple[int, int | None]:
+        """A recorder may have written its metadata behind the sound, but not the sound's size."""
+        start = max(body, body + size - _LAST_CHUNKS_BYTES)
+        for match in re.finditer(rb"guan|wamd|LIST", self._source.read(start, body + size - start)):
+            if self._ends_the_file(offset := start + match.start()):
+                return offset - body, offset
+        return size, None
 
     @staticmethod
     def _is_cut_chunk(sample: bytes) -> bool:

@@ -221,3 +221,12 @@ def test_second_sound_and_speaker_places_are_named_when_left_behind(tmp_path):
     (tmp_path / "x.wav").write_bytes(riff(layout, SOUND, chunk(b"data", b"more")))
     [loss] = sonoglot.convert(tmp_path / "x.wav", tmp_path / "y.wav", end=0.1).losses
     assert "(fmt, data)" in loss.message
+
+
+@pytest.mark.parametrize("declared", [0, 1 << 30])
+def test_metadata_behind_a_sound_of_unknown_size_is_not_taken_for_sound(tmp_path, declared):
+    sound = b"data" + struct.pack("<I", declared) + ramp(8000).tobytes()
+    (tmp_path / "x.wav").write_bytes(riff(fmt_chunk(), sound, GUANO, chunk(b"LIST", b"abcd")))
+    sonoglot.convert(tmp_path / "x.wav", tmp_path / "y.wav")
+    assert soundfile.info(tmp_path / "y.wav").frames == 8000
+    assert guano_fields(tmp_path / "y.wav")["Make"] == "Secret maker"
