@@ -75,7 +75,7 @@ def write(
 ) -> Report:
     """Write a recording to a new file, in the format that `to` or the file's suffix names."""
     from sonoglot._batch.conversion import writer_named_by
-    from sonoglot._chain import naming, opening, writing
+    from sonoglot._chain import handmade, naming, writing
 
     file = Path(path)
     alike = recording.path and recording.path.suffix.lower() == file.suffix.lower()
@@ -85,6 +85,9 @@ def write(
         raise UsageError(f"{file.name} names no format that can be written. Give one with to=.")
     writer = registry().writer(name)
     run = Run(options_for(options))
+    if recording.path and os.path.realpath(recording.path) == os.path.realpath(file):
+        raise SonoglotError(f"{file} is the source. Choose another name, or use edit.")
+    recording = handmade.settled(recording, run.report)
     heard = len(recording.report.notices)
     try:
         with Staging(file.parent, overwrite=overwrite) as staging:
@@ -94,7 +97,7 @@ def write(
                 part = naming.tagged(file, f"_{number:03d}", writer) if number else file
                 return Target(part, outputs, explicit=True)
 
-            writing.write_all(opening.with_expansion(recording), writer, run, target_for)
+            writing.write_all(recording, writer, run, target_for)
             # A lazy signal tells its reader's report what it finds.
             run.report.notices += recording.report.notices[heard:]
             if strict:

@@ -2,6 +2,7 @@ import os
 import shutil
 from datetime import UTC, datetime
 
+import attrs
 import guano
 import numpy as np
 import pymseed
@@ -80,7 +81,7 @@ def test_target_is_replaced_only_on_request_and_never_if_it_is_a_source(tmp_path
     assert target.read_text() == "mine"
     assert sonoglot.convert(source, target, overwrite=True).outputs == [target]
     before = source.read_bytes()
-    with pytest.raises(SonoglotError, match="is a source"):
+    with pytest.raises(SonoglotError, match="is an input"):
         sonoglot.convert(source, source, overwrite=True)
     assert source.read_bytes() == before
 
@@ -314,3 +315,31 @@ def test_zero_crossings_can_be_slowed_for_listening(tmp_path):
     sonoglot.convert(make_wav(tmp_path / "x.wav", tone, 384_000), tmp_path / "x.zc")
     sonoglot.convert(tmp_path / "x.zc", tmp_path / "slow.wav", time_expansion=10)
     assert soundfile.info(tmp_path / "slow.wav").samplerate == 38_400
+
+
+def test_resumed_run_tells_two_cards_files_of_one_name_apart(tmp_path):
+    for card in (1, 2, 1):
+        source = make_wav(tmp_path / f"{card}/x.wav", ramp(100) + card, guano=TIME)
+        sonoglot.convert(source, tmp_path / "out", name="{stem}", skip_existing=True)
+    assert tree(tmp_path / "out") == ["x-2.wav", "x.wav"]
+
+
+def test_part_left_from_a_finer_split_is_named(tmp_path):
+    source = make_wav(tmp_path / "x.wav")
+    assert codes(sonoglot.convert(source, tmp_path / "out", split=0.25)) == []
+    assert codes(sonoglot.convert(source, tmp_path / "out", split=0.5, overwrite=True)) == [
+        "stale-part"
+    ]
+
+
+def test_write_takes_numpy_numbers_names_stale_fields_and_spares_its_source(tmp_path):
+    recording = sonoglot.read(make_wav(tmp_path / "x.wav"))
+    with pytest.raises(SonoglotError, match="is the source"):
+        sonoglot.write(recording, tmp_path / "x.wav", overwrite=True)
+    box = sonoglot.Annotation(np.float32(0.5), np.int64(1))
+    changed = attrs.evolve(
+        recording, signal=Waveform.from_array(ramp(100), 16_000), annotations=(box,)
+    )
+    report = sonoglot.write(changed, tmp_path / "y.wav")
+    assert [notice.field for notice in report.notices] == ["Samplerate", "Length"]
+    assert sonoglot.read(tmp_path / "y.wav").annotations == (sonoglot.Annotation(0.5, 1),)

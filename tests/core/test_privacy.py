@@ -77,3 +77,12 @@ def test_position_in_a_label_files_header_goes_wherever_it_stands(tmp_path):
     source = make_data(tmp_path / "x.data", Lat=51.38466, site="51.38466,-2.7547")
     sonoglot.convert(source, tmp_path / "safe.data", hide_location=True)
     assert b"51.38" not in (tmp_path / "safe.data").read_bytes()
+
+
+@pytest.mark.parametrize(("name", "options"), [("a.wav", {"start": 0.5}), ("a.zc", {})])
+def test_position_in_the_name_or_a_joined_key_does_not_come_back(tmp_path, name, options):
+    fields = "Loc Position: 51.38466 -2.7547\nUser|SiteLat: 5138\nUser|Where: 51.38,-2.75"
+    source = make_wav(tmp_path / "51.38466_-2.7547.wav", rate=192_000, guano=fields)
+    report = sonoglot.convert(source, tmp_path / name, hide_location=True, **options)
+    assert not any(trace in (tmp_path / name).read_bytes() for trace in (b"51.38", b"5138"))
+    assert "location-in-name" in codes(report)

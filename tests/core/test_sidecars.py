@@ -95,3 +95,38 @@ def test_overwrite_spares_a_sidecar_and_the_recording_beside_a_source(tmp_path):
         == 2
     )
     assert (path.read_bytes(), sidecar.read_bytes()) == before
+
+
+def test_boxes_of_two_tables_at_one_time_but_in_other_bands_both_count(tmp_path):
+    header = "Selection\tBegin Time (s)\tEnd Time (s)\tLow Freq (Hz)\tHigh Freq (Hz)\tSpecies\n"
+    for number, band in enumerate(("100\t900", "2000\t3000"), 1):
+        (tmp_path / f"x.Table.{number}.selections.txt").write_text(
+            f"{header}1\t0\t1\t{band}\tOwl\n"
+        )
+    boxes = sonoglot.read(make_wav(tmp_path / "x.wav")).annotations
+    assert [box.low_hz for box in boxes] == [100, 2000]
+
+
+def test_overwrite_spares_every_file_that_the_run_reads(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    make_wav(tmp_path / "x.wav")
+    inputs = [make_data(tmp_path / name, KEA) for name in ("x.wav.data", "any.data")]
+    inputs.append(tmp_path / "names.csv")
+    inputs[-1].write_text("Kea,NESNOT\n")
+    before = [path.read_bytes() for path in inputs]
+    for arguments in (
+        ["convert", "--raw", "-o", "x.wav.data"],
+        ["convert", "--labels", "any.data", "-o", "any.data"],
+        ["table", "-O", "species_map=names.csv", "-o", "names.csv"],
+    ):
+        assert "is an input" in cli(*arguments, "x.wav", "--overwrite").stderr
+    assert [path.read_bytes() for path in inputs] == before
+
+
+def test_review_in_another_format_overrules_the_embedded_box(tmp_path):
+    path, table = make_wav(tmp_path / "x.wav"), tmp_path / "x.selections.txt"
+    table.write_text("Selection\tBegin Time (s)\tEnd Time (s)\tSpecies\tA\tB\n1\t0\t1\tKea\ta\tb\n")
+    sonoglot.convert(path, in_place=True)
+    table.unlink()
+    make_data(tmp_path / "x.wav.data", [0, 1, 0, 0, [by_hand("Kea", 50)]])
+    assert MANUAL not in sonoglot.read(path).metadata

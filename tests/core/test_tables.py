@@ -195,6 +195,8 @@ def test_only_changed_cells_are_written(survey, encoding):
         ("Path,Make\nridge/a.wav,#N/A", "spreadsheet's error"),
         ("Path,Species Manul ID\nridge/a.wav,Kea", "meant as Species Manual ID"),
         ("Path,Length\nridge/a.wav,7", "another file's"),
+        ('Path,Note\nridge/a.wav,"open\nstream/a.wav,x\n', "line 2 opens a quote"),
+        ("Path,,Note\nridge/a.wav,stuff,x", "without a name"),
         ("Serial,Site\n331,Ridge", "--join Serial"),
     ],
 )

@@ -10,7 +10,8 @@ import attrs
 from sonoglot._batch.converting import ConvertJob, Staged, fingerprint
 from sonoglot._batch.jobs import Job, Outcome
 from sonoglot._batch.walk import Item
-from sonoglot._chain.sidecars import signals_for
+from sonoglot._chain.settings import input_files
+from sonoglot._chain.sidecars import folder_of, signals_for
 from sonoglot._errors import SonoglotError, TargetExistsError
 from sonoglot._plugins.registry import registry
 from sonoglot._storage.staging import Staging, name_key
@@ -67,7 +68,10 @@ class Claims:
 
     def _is_source(self, name: Path, item: Item) -> bool:
         source = Path(item.path)
-        read = (source, *map(source.with_name, item.sidecars or ()))
+        sidecars = item.sidecars or ()
+        if self._job.raw and _identity(name.parent) == _identity(source.parent):
+            sidecars = folder_of(source).sidecars.get(source.name, {})
+        read = (source, *map(source.with_name, sidecars), *input_files(self._job.options))
         if _identity(name) in self._sources or _identity(name) in map(_identity, read):
             return True
         # x.zc may have been made from the x.wav that it is about to replace.
@@ -82,7 +86,7 @@ class Claims:
         for name in filter(os.path.lexists, written):
             if self._is_source(name, outcome.item):
                 raise SonoglotError(
-                    f"{name} is a source, or a recording beside one. Choose another target."
+                    f"{name} is an input, or a recording beside one. Choose another target."
                 )
             if not self._job.overwrite:
                 raise TargetExistsError.of(name)

@@ -2,22 +2,27 @@
 
 import contextlib
 import os
+import zlib
 from pathlib import Path
 
 import attrs
 
 from sonoglot._batch.jobs import Job, Outcome, Progress
 from sonoglot._chain import naming, opening, reading, writing
-from sonoglot._chain.settings import CORE_OPTIONS, Privacy
+from sonoglot._chain.settings import CORE_OPTIONS, Cut, Privacy
 from sonoglot._chain.sidecars import folder_of
 from sonoglot._errors import SonoglotError
 from sonoglot._input.source import Source
 from sonoglot._model.recording import Recording
 from sonoglot._model.spans import FileSpan
+from sonoglot._model.waveform import Waveform
 from sonoglot._plugins.context import Run
 from sonoglot._plugins.registry import registry
 from sonoglot._plugins.steps import Writer
 from sonoglot._storage.target import Outputs, Target
+
+SOUND = "sound"
+_SOUND_COMPARED = 1 << 16
 
 
 @attrs.frozen
@@ -31,8 +36,12 @@ class Staged:
 
 
 def fingerprint(recording: Recording) -> dict[str, str]:
-    """Return the fields that tell one source's outputs from another's."""
+    """Return what tells one source's outputs from another's."""
     texts = {key: recording.metadata.text(key) for key in ("Original Filename", "Serial")}
+    if isinstance(recording.signal, Waveform) and (stored := recording.signal.stored):
+        size = min(stored.size, _SOUND_COMPARED)
+        tail = FileSpan(stored.path, stored.offset + stored.size - size, size)
+        texts[SOUND] = f"{zlib.crc32(tail.read())}"
     return {key: text for key, text in texts.items() if text}
 
 
@@ -80,9 +89,10 @@ class ConvertJob(Job):
                 with contextlib.suppress(OSError):
                     temporary.unlink()
             raise
-        outcome.value = Staged(
-            [*outputs.opened.values()], outputs.skipped, outputs.staged, fingerprint(recording)
-        )
+        marks = fingerprint(recording) if outputs.skipped and self.template else {}
+        if self.options.of(Cut) != Cut():
+            marks.pop(SOUND, None)
+        outcome.value = Staged([*outputs.opened.values()], outputs.skipped, outputs.staged, marks)
 
     def _convert(self, source: Source, outcome: Outcome, run: Run, outputs: Outputs) -> Recording:
         relative = Path(outcome.item.relative)
@@ -101,8 +111,13 @@ class ConvertJob(Job):
                 f"only a file that is {writer.name} already can be written as that."
             )
 
+        following: list[Path] = []
+
         def target_for(part: Recording, number: int) -> Target | None:
             path = self._path(part, number, relative, writer, own_format)
+            following[:] = (
+                [self._path(part, number + 1, relative, writer, own_format)] if number else []
+            )
             target = Target(path, outputs, explicit=self.explicit)
             if self.skip_existing and os.path.lexists(path):
                 with target.open():
@@ -117,6 +132,10 @@ class ConvertJob(Job):
         if writer and not (own_format and self.raw and not self.given):
             writing.write_all(recording, writer, run, target_for, outputs.progress)
             self._note_unused_options(run)
+            for path in following:
+                if os.path.lexists(path) and path not in outputs.opened.values():
+                    message = f"{path} is left from an earlier split, and is no part of this one."
+                    run.report.add("warning", "stale-part", message)
         elif (recording.signal and self.given) or self.options.of(Privacy) != Privacy():
             raise SonoglotError(f"{recording.format} can only be read. Choose a format with --to.")
         elif target := target_for(run.original or recording, 0):

@@ -42,6 +42,8 @@ def with_channels(
         if one not in names and one not in numbers:
             raise SonoglotError(f"it has no channel {one}. Its channels: {', '.join(names)}.")
         chosen.append(names.index(one) if one in names else numbers.index(one))
+    if len({*chosen}) < len(chosen):
+        raise SonoglotError("a channel is chosen twice. Name each once.")
     if chosen == list(range(signal.channels)):
         return recording
     if left := [name for index, name in enumerate(names) if index not in chosen]:

@@ -1,5 +1,6 @@
 """Joining the sidecars' labels to each other, and to those that a recording has."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 
 import attrs
@@ -29,19 +30,32 @@ def _detail(box: Annotation) -> int:
     return sum(part is not None for part in parts)
 
 
-def _without_copies(files: list[list[Annotation]]) -> list[Annotation]:
-    """Of a box that several files have, as after an export, the fullest one counts."""
-    if len(files) == 1:
-        return files[0]
-    best: dict[object, tuple[int, int]] = {}
-    for number, boxes in enumerate(files):
-        for box in boxes:
-            best[_identity(box)] = max(
-                best.get(_identity(box), (0, -len(files))), (_detail(box), -number)
-            )
-    return [
-        b for number, boxes in enumerate(files) for b in boxes if best[_identity(b)][1] == -number
-    ]
+def _place(box: Annotation) -> tuple[object, ...]:
+    band = (round(box.low_hz or 0), round(box.high_hz)) if box.high_hz else None
+    return band, box.extra.get("Channel")
+
+
+def _without_copies(files: Sequence[Sequence[Annotation]]) -> list[Annotation]:
+    """Of a box that several files have, as after an export, the fullest one counts.
+
+    A copy may have lost its band or channel, but has no other. The last list holds the embedded
+    boxes, which always give way, since a sidecar may be a newer review of them.
+    """
+    numbered = [(number, box) for number, boxes in enumerate(files) for box in boxes]
+    if sum(map(bool, files)) < 2:
+        return [box for _, box in numbered]
+    holders: dict[object, int] = {}
+    copies = set()
+    ranks = [(number == len(files) - 1, -_detail(box)) for number, box in numbered]
+    for index in sorted(range(len(numbered)), key=ranks.__getitem__):
+        number, box = numbered[index]
+        identity, (band, channel) = _identity(box), _place(box)
+        if holders.get((identity, band, channel), number) != number:
+            copies.add(index)
+            continue
+        for place in itertools.product((band, None), (channel, None)):
+            holders.setdefault((identity, *place), number)
+    return [box for index, (_, box) in enumerate(numbered) if index not in copies]
 
 
 def _compare_people(attached: Sequence[Attached], report: Report) -> None:
@@ -64,10 +78,9 @@ def _compare_people(attached: Sequence[Attached], report: Report) -> None:
 
 
 def with_labels(recording: Recording, attached: Sequence[Attached], report: Report) -> Recording:
-    """A sidecar replaces the embedded boxes of its own format, and its copies of any others."""
+    """A sidecar replaces the embedded boxes of its own format; those of others stay."""
     expansion = opening.expansion_of(recording)
     files = [in_real_time(sidecar.boxes, sidecar.reader, expansion) for sidecar in attached]
-    fresh = [attrs.evolve(box, file=None) if box.file else box for box in _without_copies(files)]
     meta = dict(recording.annotation_meta)
     for sidecar in attached:
         meta.update(sidecar.content.annotation_meta)
@@ -75,10 +88,10 @@ def with_labels(recording: Recording, attached: Sequence[Attached], report: Repo
         _compare_people(attached, report)
     replaced = {sidecar.reader.name for sidecar in attached}
     kept = [box for box in recording.annotations if box.origin not in replaced]
-    copies = {_identity(box) for box in fresh} if kept else set()
+    boxes = _without_copies([*files, kept])
     return replace(
         recording,
-        annotations=(*fresh, *(box for box in kept if _identity(box) not in copies)),
+        annotations=tuple(attrs.evolve(box, file=None) if box.file else box for box in boxes),
         annotation_meta=meta,
         sidecars=tuple(sidecar.path for sidecar in attached),
     )

@@ -22,6 +22,8 @@ _PLACE_WORDS = re.compile(
     r"|latitude|longitude|location|position|coord|easting|northing|geohash",
     re.IGNORECASE,
 )
+_WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")  # SiteLat, GPSFix
+_COARSE_DECIMAL = re.compile(r"(?<![\d.])\d{1,3}[.,]\d{2,}")
 _DECIMAL = re.compile(r"(?<![\d.])\d{1,3}[.,]\d{3,}")
 _NEAR_DEGREES = 0.01
 _NOT_FREE_TEXT = {*STANDARD_FIELDS} - {"Note", "Tags", "Original Filename"}
@@ -43,19 +45,28 @@ class _Secret:
         texts = (
             str(value) for values in places for key, value in values.items() if self.named_by(key)
         )
-        self._degrees = [*dict.fromkeys(n for text in texts for n in self._numbers(text))]
+        self._degrees = [
+            *dict.fromkeys(n for text in texts for n in self._numbers(text, _COARSE_DECIMAL))
+        ]
 
     @staticmethod
     def named_by(key: str) -> bool:
-        return field_for(key).location or bool(_PLACE_WORDS.search(key))
+        return field_for(key).location or bool(_PLACE_WORDS.search(_WORD_START.sub(" ", key)))
 
     @staticmethod
-    def _numbers(text: str) -> list[float]:
-        return [float(number.replace(",", ".")) for number in _DECIMAL.findall(text)[:10_000]]
+    def _numbers(text: str, pattern: re.Pattern[str] = _DECIMAL) -> list[float]:
+        return [float(number.replace(",", ".")) for number in pattern.findall(text)[:10_000]]
 
     def stands_in(self, text: str) -> bool:
-        degrees = self._degrees[:16]
-        return any(abs(n - d) < _NEAR_DEGREES for n in self._numbers(text) for d in degrees)
+        """One coordinate counts with three decimals; with two, it takes a pair to be no chance."""
+        for pattern, needed in ((_DECIMAL, 1), (_COARSE_DECIMAL, 2)):
+            numbers = self._numbers(text, pattern)
+            near = [
+                d for d in self._degrees[:16] if any(abs(n - d) < _NEAR_DEGREES for n in numbers)
+            ]
+            if len(near) >= needed:
+                return True
+        return False
 
     def cleaned(self, values: Mapping[str, Any], removed: list[str]) -> dict[str, Any]:
         kept = {}
@@ -75,7 +86,7 @@ def _on_grid(degrees: float, step: float, limit: int) -> float:
 def _clean_fields(metadata: Metadata, secret: _Secret, removed: list[str]) -> Metadata:
     kept = {}
     for key, text in texts_of(metadata).items():
-        harmless = key in _NOT_FREE_TEXT or not text
+        harmless = not text or (key in _NOT_FREE_TEXT and field_for(key).type.name != "text")
         if (
             secret.named_by(key)
             or key == ANNOTATIONS_KEY
@@ -125,6 +136,9 @@ def without_location(recording: Recording, privacy: Privacy, run: Run) -> Record
     recording = replace(recording, metadata=metadata, annotations=boxes, annotation_meta=meta)
     recording = apply_mappers(recording, run, Stage.PRIVACY, Stage.PRIVACY)
     report = run.report
+    if recording.path and secret.stands_in(recording.path.name):
+        recording = replace(recording, path=None)  # or a later step would record the name
+        report.add("warning", "location-in-name", "its name holds the position. Use --name.")
     report.chain.append("hide location")
     if names := ", ".join(key for key in dict.fromkeys(removed) if key not in metadata):
         report.add("info", "location-removed", f"removed, to hide the location: {names}.")

@@ -68,6 +68,14 @@ class Files:
 CORE_OPTIONS: tuple[type, ...] = (Cut, Privacy, Files, Zone)
 
 
+def input_files(options: Options) -> list[Path]:
+    """Return the files that the options name for reading."""
+    classes = (Files, *(step.options for step in registry().steps if step.options))
+    values = (attrs.astuple(options.of(kind), recurse=False) for kind in classes)
+    paths = [value for group in values for value in group if isinstance(value, Path)]
+    return [path for path in paths if path is not options.of(Files).telemetry]
+
+
 def options_for(given: dict[str, Any]) -> Options:
     classes = [step.options for step in registry().steps if step.options]
     return Options(given, [*CORE_OPTIONS, *classes])

@@ -1,5 +1,6 @@
 """sonoglot table"""
 
+import itertools
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -9,11 +10,11 @@ import click
 from sonoglot._batch.pool import Pool
 from sonoglot._batch.walk import Walk
 from sonoglot._chain.labels import check_named_labels
-from sonoglot._chain.settings import options_for
+from sonoglot._chain.settings import input_files, options_for
 from sonoglot._cli import common
 from sonoglot._cli.results import Tally, counted
 from sonoglot._cli.terminal import progress_bar, say
-from sonoglot._errors import TargetExistsError
+from sonoglot._errors import SonoglotError, TargetExistsError
 from sonoglot._storage.staging import Staging
 from sonoglot._storage.target import Outputs, Target
 from sonoglot._tables import export, rows
@@ -49,6 +50,10 @@ def command(
         raise TargetExistsError.of(path)
     walk = Walk(paths, attach=True)
     check_named_labels(options, (item.path for item in walk.items))
+    sidecars = (Path(item.path).with_name(n) for item in walk.items for n in item.sidecars or ())
+    inputs = itertools.chain(input_files(options), sidecars)
+    if path.exists() and any(one.name == path.name and one.samefile(path) for one in inputs):
+        raise SonoglotError(f"{path} is an input. Choose another name.")
     tally = Tally(as_json=False, litter=walk.litter, all_of_them="`check` lists them all")
     job = rows.TableJob(
         given=given,

@@ -13,6 +13,7 @@ from sonoglot._errors import SonoglotError
 from sonoglot._input.source import Source
 
 _DELIMITERS = "\t,;"
+_END = "\udfffend"  # no decoded text holds this
 _TITLE_ROWS = 20  # how far down the header may stand
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
@@ -85,7 +86,7 @@ class Table:
     @classmethod
     def parse(cls, text: str, expected: Collection[str]) -> "Table":
         """Read delimited text."""
-        return cls(_split(text, _delimiter(text, expected) or ","), expected)
+        return cls(_closed(_split(f"{text}\n{_END}", _delimiter(text, expected) or ",")), expected)
 
     @classmethod
     def load(cls, path: Path, expected: Collection[str]) -> "Table":
@@ -131,6 +132,18 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
             yield reader.line_num, cells
     except csv.Error as error:
         raise SonoglotError(f"line {reader.line_num} cannot be read: {error}.") from None
+
+
+def _closed(rows: Iterator[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:
+    """A quote that is never closed swallows every row below it, and with them the end mark."""
+    previous = 0
+    for line, cells in rows:
+        if cells == [_END]:
+            return
+        if cells and cells[-1].endswith(_END):
+            raise SonoglotError(f"line {previous + 1} opens a quote that is never closed.")
+        previous = line
+        yield line, cells
 
 
 def _quoted_where_unbalanced(line: str) -> str:

@@ -116,7 +116,11 @@ class Sheet:
             and not column.startswith(rows.CLASHING)
         }  # fmt: skip
         _check_columns(fields)
+        # R and pandas number their rows in a first column without a name.
+        nameless = [index for index, column in enumerate(table.columns) if index and not column]
         for row in table:
+            if any(row.cells[index] for index in nameless):
+                raise SonoglotError(f"line {row.line} has a cell in a column without a name.")
             name = unguarded(row.text(key_column))
             cells = {
                 field: sys.intern(cell)

@@ -1,7 +1,7 @@
 """A WAV file -> a Recording. Every chunk becomes a native block, in the file's order."""
 
 from sonoglot import Metadata, NativeBlock, Recording, SonoglotError, Waveform
-from sonoglot.plugin import Context, FileSpan, Source
+from sonoglot.plugin import Context, FileSpan, Source, decode_legacy
 from sonoglot_guano_wav import fmt, riff
 from sonoglot_guano_wav.riff import Chunk, Layout
 
@@ -88,6 +88,22 @@ def _refuse_relatives(source: Source) -> None:
         raise SonoglotError("it is a big-endian RIFX file. Save it as an ordinary WAV first.")
 
 
+def _salvaged(layout: Layout, source: Source, context: Context[None]) -> bytes | None:
+    """Take the whole lines of a GUANO block that the file ends in, out of its trailing bytes."""
+    rest = layout.trailing
+    if not (
+        layout.damage
+        and rest
+        and len(rest) <= _GUANO_BYTES
+        and source.read(rest.start, 4) == b"guan"
+    ):
+        return None
+    lines, _, cut = source.read(rest.start + 8, len(rest) - 8).rpartition(b"\n")
+    layout.trailing = range(0)
+    context.loss("guano-cut", f"its GUANO block is cut off at {decode_legacy(cut[:60])!r}.")
+    return lines + b"\n" if lines else None
+
+
 def _parse(source: Source, context: Context[None]) -> tuple[Layout, fmt.Format, Metadata]:
     _refuse_relatives(source)
     layout = Layout(source)
@@ -106,8 +122,8 @@ def _parse(source: Source, context: Context[None]) -> tuple[Layout, fmt.Format, 
     guano = [chunk for chunk in chunks if chunk.id == b"guan"]
     if len(guano) > 1:
         context.warn("guano-twice", "it has several GUANO blocks. The last counts; all are kept.")
-    metadata = Metadata.from_guano(_guano_body(guano[-1], source)) if guano else Metadata()
-    return layout, format, metadata
+    block = _guano_body(guano[-1], source) if guano else _salvaged(layout, source, context)
+    return layout, format, Metadata() if block is None else Metadata.from_guano(block)
 
 
 def read_fields(source: Source, context: Context[None]) -> Metadata:

@@ -190,11 +190,13 @@ class Layout:
 
     def _leftover(self, position: int) -> None:
         header = self._at(position, 8)
-        if b"JUNK".startswith(header[:4]) and position >= self.riff_size + 8:
+        opening = header[:4] + self._at(position + 8, len(SCAFFOLD_MARK) - 1)
+        if (b"JUNK" + SCAFFOLD_MARK).startswith(opening) and position >= self.riff_size + 8:
             self.scaffolded = True  # an append that was cut short
             return
         self.trailing = range(position, self._before_scaffold(position))
-        if self._is_cut_chunk(header) and not header.startswith(_TAGS):
+        promised = position < self.riff_size + 8
+        if promised and self._is_cut_chunk(header) and not header.startswith(_TAGS):
             self._damaged(f"the file ends inside its {header[:4].decode().strip()} chunk.")
         elif self.trailing:
             message = (

@@ -132,7 +132,9 @@ def test_edit_that_changes_nothing_writes_nothing(tmp_path):
     assert path.stat().st_mtime_ns == before
 
 
-@pytest.mark.parametrize("tail", [bytes(20_000), b"TAG" + b"x" * 125, b"\1\2\3"])
+@pytest.mark.parametrize(
+    "tail", [bytes(20_000), b"TAG" + b"x" * 125, b"\1\2\3", b"JUNKY stuff here!!"]
+)
 def test_bytes_after_the_last_chunk_are_kept(tmp_path, tail):
     path = tmp_path / "x.wav"
     path.write_bytes(riff(fmt_chunk(), SOUND) + tail)
@@ -230,3 +232,13 @@ def test_metadata_behind_a_sound_of_unknown_size_is_not_taken_for_sound(tmp_path
     sonoglot.convert(tmp_path / "x.wav", tmp_path / "y.wav")
     assert soundfile.info(tmp_path / "y.wav").frames == 8000
     assert guano_fields(tmp_path / "y.wav")["Make"] == "Secret maker"
+
+
+def test_whole_lines_of_a_cut_off_block_are_recovered(tmp_path):
+    path = make_wav(tmp_path / "x.wav", guano="Make: M\nLoc Position: 51.38466 -2.7547")
+    path.write_bytes(path.read_bytes()[:-6])
+    with pytest.raises(SonoglotError, match="left alone"):
+        sonoglot.edit(path, {"Note": "x"})
+    assert "Loc Position" in sonoglot.convert(path, tmp_path / "y.wav").losses[0].message
+    fields = guano_fields(tmp_path / "y.wav")
+    assert (fields["Make"], "Loc Position" in fields) == ("M", False)
