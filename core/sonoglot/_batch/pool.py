@@ -187,5 +187,6 @@ class Pool:
             except Exception as error:
                 raise SonoglotError(
                     f"the cluster failed: {type(error).__name__}: {error}. Its workers need "
-                    "this version of sonoglot, and the same folders."
+                    "this version of sonoglot, and the same folders. `sonoglot undo` reverses "
+                    "what an update in place has done so far."
                 ) from error
