@@ -34,11 +34,14 @@ class Claims:
             return outcome
         staged: Staged = outcome.value
         try:
-            if self._job.template and self._clash(staged):
-                outcome = self._renumbered(outcome)
+            clash = self._clash(staged)
+            if clash and self._job.template:
+                outcome, clash = self._renumbered(outcome, clash)
                 if outcome.error:
                     return outcome
                 staged = outcome.value
+            if clash:
+                raise _clash_over(clash)
             self._commit(staged, outcome)
         except (SonoglotError, OSError) as failure:
             _discard(staged)
@@ -52,35 +55,34 @@ class Claims:
         foreign = (name for name in skipped if _is_of_another(name, staged))
         return next(itertools.chain(taken, foreign), None)
 
-    def _renumbered(self, outcome: Outcome) -> Outcome:
+    def _renumbered(self, outcome: Outcome, clash: Path | None) -> tuple[Outcome, Path | None]:
         """Convert again under the next free number, which a resumed run will choose again."""
         wanted = outcome.value.names[0]
         numbers = self._tags.setdefault(name_key(wanted), itertools.count(2))
-        while not outcome.error and (clash := self._clash(outcome.value)):
+        while clash:
             _discard(outcome.value)
             job = attrs.evolve(self._job, tag=f"-{next(numbers)}")
             [outcome] = job(0, [outcome.item], None)
-            if not outcome.error and clash in outcome.value.names:
-                break  # the writer names its own files, and the tag has not reached them
+            if outcome.error or clash in outcome.value.names:
+                break  # a writer that names its own files is not reached by the tag
+            clash = self._clash(outcome.value)
         message = f"{wanted} went to another recording, so this one's name has a number."
         outcome.report.add("info", "name-taken", message)
-        return outcome
+        return outcome, clash
 
     def _is_source(self, name: Path, item: Item) -> bool:
         source = Path(item.path)
         sidecars = item.sidecars or ()
-        if self._job.raw and _identity(name.parent) == _identity(source.parent):
+        beside = _identity(name.parent) == _identity(source.parent)
+        if self._job.raw and beside:
             sidecars = folder_of(source).sidecars.get(source.name, {})
         read = (source, *map(source.with_name, sidecars), *input_files(self._job.options))
         if _identity(name) in self._sources or _identity(name) in map(_identity, read):
             return True
         # x.zc may have been made from the x.wav that it is about to replace.
-        beside = not self._job.explicit and _identity(name.parent) == _identity(source.parent)
-        return beside and bool(signals_for(registry(), name.suffix))
+        return beside and not self._job.explicit and bool(signals_for(registry(), name.suffix))
 
     def _commit(self, staged: Staged, outcome: Outcome) -> None:
-        if clash := self._clash(staged):
-            raise _clash_over(clash)
         self._taken.update(map(name_key, staged.names))
         written = [name for name in staged.names if name not in staged.skipped]
         for name in filter(os.path.lexists, written):

@@ -13,7 +13,7 @@ from sonoglot._chain.settings import CORE_OPTIONS, Cut, Privacy
 from sonoglot._chain.sidecars import folder_of
 from sonoglot._errors import SonoglotError
 from sonoglot._input.source import Source
-from sonoglot._model.recording import Recording
+from sonoglot._model.recording import Recording, original_name
 from sonoglot._model.spans import FileSpan
 from sonoglot._model.waveform import Waveform
 from sonoglot._plugins.context import Run
@@ -125,10 +125,7 @@ class ConvertJob(Job):
             return target
 
         if self.template and recording.signal and not self.raw:
-            named = recording.metadata.text("Original Filename") or " ".join(
-                relative.name.splitlines()
-            )
-            recording = recording.with_fields({"Original Filename": named})
+            recording = recording.with_fields(original_name(recording))
         if writer and not (own_format and self.raw and not self.given):
             writing.write_all(recording, writer, run, target_for, outputs.progress)
             self._note_unused_options(run)

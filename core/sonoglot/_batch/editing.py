@@ -78,55 +78,52 @@ class EditJob(InPlaceJob):
     edit: Edit
 
     def changed(self, recording: Recording, item: Item, run: Run) -> Recording | None:
-        edit, writer = self.edit, run.writer
-        first_block = (
-            VERSION_KEY not in recording.metadata and writer and "metadata" in writer.holds
-        )
+        holds_guano = run.writer is not None and "metadata" in run.writer.holds
+        first_block = holds_guano and VERSION_KEY not in recording.metadata
         known = recording
-        if first_block or edit.depends_on_file or item.row:
+        if first_block or self.edit.depends_on_file or item.row:
             # What the mappers have to say matters only if their fields are about to be written.
             known = reading.described(recording, run if first_block else _quiet(run))
-        values = {}
+        values = self._values(recording, known.metadata, item, run)
+        run.unset = frozenset(key for key, value in values.items() if value in (None, ""))
+        _warn_of_letter_case(run.unset, known.metadata, run.report)
+        start = known if first_block else recording
+        edited = start.with_fields(values)
+        changes = differences(start.metadata, edited.metadata)
+        if ANNOTATIONS_KEY in values and (start.annotations or start.annotation_meta):
+            edited = replace(edited, annotations=(), annotation_meta={})
+        elif not values or (
+            first_block
+            and not changes
+            and values.keys().isdisjoint(differences(recording.metadata, edited.metadata))
+        ):
+            return None
+        self._check_held(changes, run)
+        if "TE" in values:
+            edited = _at_new_speed(edited, recording.metadata, values, run.report)
+        if item.row and "Length" in values:
+            _check_length(edited, item.row.where)
+        return edited
+
+    def _values(
+        self, recording: Recording, known: Metadata, item: Item, run: Run
+    ) -> dict[str, Any]:
+        """Return what the table's row, the given values and the clock's correction set, in turn."""
+        edit, values = self.edit, {}
         if item.row:
             from sonoglot._tables.cells import changes_for
 
             shown = reading.enriched(recording, item.sidecars or {}, _quiet(run))
             values = changes_for(item.row, (shown.metadata, recording.metadata), run.report)
-        values |= edit.values_for(known.metadata)
+        values |= edit.values_for(known)
         if edit.shift or edit.zone:
-            timestamp = known.metadata.updated(values).get_as("Timestamp", datetime)
+            timestamp = known.updated(values).get_as("Timestamp", datetime)
             if timestamp is None:
                 raise SonoglotError("it has no Timestamp to change. Set one with --set.")
             moved = clock.corrected(timestamp, edit.shift, edit.zone, run.report)
             if moved.isoformat() != timestamp.isoformat():
                 values["Timestamp"] = moved
-        run.unset = frozenset(key for key, value in values.items() if value in (None, ""))
-        for key in run.unset - {*known.metadata}:
-            if twins := [k for k in known.metadata if k.casefold() == key.casefold()]:
-                message = f"it has no field {key}, but {twins[0]}: keys are case-sensitive."
-                run.report.add("warning", "no-such-field", message, key)
-        start = known if first_block else recording
-        edited = start.with_fields(values)
-        unboxed = ANNOTATIONS_KEY in values and (start.annotations or start.annotation_meta)
-        if unboxed:
-            edited = replace(edited, annotations=(), annotation_meta={})
-        elif not values or (
-            first_block
-            and values.keys().isdisjoint(differences(recording.metadata, edited.metadata))
-            and not differences(start.metadata, edited.metadata)
-        ):
-            return None
-        self._check_held(differences(start.metadata, edited.metadata), run)
-        if "TE" in values:
-            edited = _at_new_speed(edited, recording.metadata, values, run.report)
-        if item.row and "Length" in values and isinstance(edited.signal, Waveform):
-            length, true = edited.metadata.get_as("Length", float), edited.signal.duration
-            if not agree(length, true):
-                raise UsageError(
-                    f"{item.row.where} gives Length {length}, but the sound lasts {true:g} s. "
-                    "Is the row another file's?"
-                )
-        return edited
+        return values
 
     def review(self, recording: Recording, item: Item, run: Run) -> None:
         """Sidecars and vendors' blocks speak again at the next read, so say where they will."""
@@ -152,6 +149,22 @@ class EditJob(InPlaceJob):
             if old is None and "|" not in key and key not in STANDARD_FIELDS:
                 message = f"{key} is not a GUANO field; your own belong under User|{key}."
                 run.report.add("warning", "undefined-field", message, key)
+
+
+def _warn_of_letter_case(unset: frozenset[str], known: Metadata, report: Report) -> None:
+    for key in unset - {*known}:
+        if twins := [k for k in known if k.casefold() == key.casefold()]:
+            message = f"it has no field {key}, but {twins[0]}: keys are case-sensitive."
+            report.add("warning", "no-such-field", message, key)
+
+
+def _check_length(edited: Recording, row: str) -> None:
+    length, signal = edited.metadata.get_as("Length", float), edited.signal
+    if isinstance(signal, Waveform) and not agree(length, signal.duration):
+        raise UsageError(
+            f"{row} gives Length {length}, but the sound lasts {signal.duration:g} s. "
+            "Is the row another file's?"
+        )
 
 
 def _at_new_speed(

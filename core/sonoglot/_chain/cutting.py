@@ -141,10 +141,8 @@ def parts_of(recording: Recording, cut: Cut, report: Report) -> Iterator[tuple[i
         piece = recording.part(first.start, part.duration, part, last=last)
         if readings:  # those in a gap go with the part after it
             span = (since or -math.inf, math.inf if last else time, first.start)
-            piece, since = (
-                replace(piece, telemetry=functools.partial(readings.between, *span)),
-                time,
-            )
+            piece = replace(piece, telemetry=functools.partial(readings.between, *span))
+            since = time
         yield number, piece
     if not found:
         where = "lies in a gap" if start < min(end, signal.duration) else "holds no time of it"

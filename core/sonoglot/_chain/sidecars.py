@@ -72,10 +72,8 @@ class Folder:
                 (recordings if signals_for(plugins, suffix_of(name)) else others).append(name)
         if not (recordings and others):
             return
-        self._names, self._stems = (
-            defaultdict[str, list[str]](list),
-            defaultdict[str, list[str]](list),
-        )
+        self._names: dict[str, list[str]] = defaultdict(list)
+        self._stems: dict[str, list[str]] = defaultdict(list)
         for name in recordings:
             self._names[name.casefold()].append(name)
             self._stems[stem_of(name).casefold()].append(name)

@@ -93,8 +93,7 @@ class Recording:
                 fields["Timestamp"] = later(timestamp, start)
             except OverflowError:
                 raise SonoglotError("a part would start after the year 9999.") from None
-        if self.path and not self.metadata.text("Original Filename"):
-            fields["Original Filename"] = " ".join(self.path.name.splitlines())
+        fields |= original_name(self)
         end = math.inf if last else start + length
         boxes = tuple(_boxes_between(self.annotations, start, end))
         meta = without_duration(self.annotation_meta)
@@ -119,6 +118,13 @@ def replace(recording: Recording, **changes: object) -> Recording:
     for name, assign in _SLOTS:
         assign(twin, changes[name] if name in changes else getattr(recording, name))
     return twin
+
+
+def original_name(recording: Recording) -> dict[str, str]:
+    """Return the field that keeps a recording's name when it gets another, unless it has it."""
+    if recording.path is None or recording.metadata.text("Original Filename"):
+        return {}
+    return {"Original Filename": " ".join(recording.path.name.splitlines())}
 
 
 def without_duration(meta: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, Any]]:
